@@ -1,0 +1,92 @@
+"""A stand-in for an unknown solution: the mean of a few much finer paths, with a margin for its error.
+
+No adaptive solver is used. Its step control trusts smoothness, so rough fields and pulses fool it.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from . import _checks as check
+from ._checks import SolverError
+from ._field import require_deterministic
+from ._problem import norm
+from ._region import rounding
+from ._run import Run
+from ._solver import simulate
+from ._target import Target, exact_target, parts_per_step, sup_distance
+from .schemes import IE, RK, Scheme
+
+PATHS = 8  # in each mean
+DOUBLINGS = 5  # of the grid, before giving up
+PILOT_PATHS = 20  # of the scheme itself, to learn the size of its error
+# The margin as a share of that error: refine above the first, and warn if it ends above the second.
+SETTLED, DOUBTFUL = 0.18, 0.4
+
+
+def target_for(run: Run, seed: np.random.SeedSequence, sup: str = "interval") -> Target:
+    """Return the solution if the problem has it, and a reference if not."""
+    sup = check.choice("sup", sup, ("interval", "knots"))
+    if run.problem.exact is not None:
+        return exact_target(run, sup)
+    target = _reference(run, seed)
+    return target if sup == "interval" else Target(target.knots.T, 1, target.margin)
+
+
+def _reference(run: Run, seed: np.random.SeedSequence) -> Target:
+    if run.n * parts_per_step(run.n) > check.MAX_STEPS:
+        raise ValueError(f"Without exact=, the limit on n is {check.MAX_STEPS // 8:,}. Use a smaller n.")
+    pilot = simulate(run, PILOT_PATHS, seed.spawn(1)[0], "Pilot paths")
+    require_deterministic(run.problem, run.t, pilot[0])
+
+    def doubt(target: Target) -> float:
+        """The margin, rounding aside, as a share of the scheme's error."""
+        error = np.quantile(sup_distance(pilot.T, target), 0.8)
+        floor = rounding(np.linspace(*run.problem.t_span, target.z.shape[1]), target.z)
+        return 0.0 if target.margin <= 4 * floor else float(target.margin / max(error, floor))
+
+    # RK is the most accurate, but on a stiff problem even a fine grid can be too coarse for it.
+    best: tuple[float, Target] | None = None
+    for scheme in (RK, IE) if run.scheme == IE else (RK,):
+        try:
+            for target in _refinements(run, scheme, seed):
+                if (share := doubt(target)) <= SETTLED:
+                    return target
+            best = (share, target) if best is None or target.margin < best[1].margin else best
+        except SolverError:
+            if best is None and (scheme == IE or run.scheme != IE):
+                raise
+    assert best is not None
+    share, target = best
+    if not share <= DOUBTFUL:
+        check.warn(
+            f"The reference solution has not settled at {run.n * target.parts:,} steps: it may be off by "
+            f"{target.margin:.3g}, which is not small beside the errors it has to measure, so the result may be "
+            "wrong. The problem may be chaotic, blow up, or have a very narrow feature. "
+            "Shorten or split t_span, or use a larger n."
+        )
+    return target
+
+
+def _refinements(run: Run, scheme: Scheme, seed: np.random.SeedSequence) -> Iterator[Target]:
+    """Yield references on ever finer grids, each judged against the one before."""
+    parts = parts_per_step(run.n) // 2
+    coarse = simulate(Run.of(run.problem, run.n * parts, scheme), PATHS, seed.spawn(1)[0], "Reference").mean(axis=0)
+    for _ in range(DOUBLINGS + 1):
+        parts *= 2
+        if run.n * parts > check.MAX_STEPS:
+            return
+        fine_run = Run.of(run.problem, run.n * parts, scheme)
+        paths = simulate(fine_run, PATHS, seed.spawn(1)[0], "Reference")
+        with np.errstate(all="ignore"):  # an unstable run gets an infinite margin
+            z = paths.mean(axis=0)
+            # IE is of first order: halving its step moves it by only about the error that remains.
+            drift = norm(z[:, ::2] - coarse).max() * (2 if scheme == IE else 1)
+            standard_error = norm(paths.std(axis=0, ddof=1)).max() / np.sqrt(PATHS)
+            # Between its grid points the solution bends, or has a corner that all paths put on the grid.
+            bend = norm(np.diff(z, 2)).max() / 4
+            margin = float(drift + 2 * standard_error + bend) + rounding(fine_run.t, z)
+        if not np.isfinite(margin):
+            raise SolverError("The reference solution overflows. Shorten t_span, or use a larger n.")
+        yield Target(z, parts, margin)
+        coarse = z
