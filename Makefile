@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# The notebooks' kernel is the first `python` on the path.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+NOTEBOOKS ?= $(wildcard book/*.ipynb)
+
+.PHONY: book test lint lab refresh tables coverage bench
+
+book: .venv/.book  ## build the site into _build/html
+	TQDM_DISABLE=1 $(BIN)/jupyter-book build --all --warningiserror --keep-going .
+
+test: lint book  ## run every check
+	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-sanitize-with book/nbval.cfg $(NOTEBOOKS)
+
+lint: .venv/.test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+lab: .venv/.book  ## open the notebooks
+	$(BIN)/jupyter lab book/welcome.ipynb
+
+refresh: .venv/.book  ## run the notebooks and store their outputs
+	TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --execute --inplace \
+		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
+
+.venv/.book: requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -r requirements.txt
+	touch $@
+
+.venv/.test .venv/.bench: .venv/.%: .venv/.book
+	$(BIN)/pip install --quiet -r requirements.txt -e ".[$*]"
+	touch $@

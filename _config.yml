@@ -1,0 +1,45 @@
+title: Randomized ODE solvers and their confidence bands
+author: the randode contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, node_modules, build, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [book/references.bib]
+
+repository:
+  # The one setting for Binder and source links, such as https://github.com/OWNER/NAME.
+  # While it is empty they are left out, unless REPOSITORY_URL is set, as the workflow does.
+  url: ""
+  branch: main
+
+execute:
+  execute_notebooks: force
+  timeout: 300
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, dollarmath]
+
+sphinx:
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx_proof
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+  local_extensions:
+    site_setup: book/_ext
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    # A widget is dead without a kernel. Show its HTML instead, which the page's own script brings to life.
+    nb_ipywidgets_js: {}
+    nb_mime_priority_overrides: [[html, "application/vnd.jupyter.widget-view+json", null]]
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_context: { default_mode: auto }
+    autodoc_typehints: none
+    bibtex_reference_style: author_year
+    napoleon_use_ivar: true

@@ -1,0 +1,33 @@
+format: jb-book
+root: book/welcome
+parts:
+  - caption: The schemes
+    numbered: 1
+    chapters:
+      - file: book/why-randomize
+      - file: book/problems-and-noise
+      - file: book/explicit-euler
+      - file: book/implicit-euler
+      - file: book/runge-kutta
+  - caption: The exceptional set
+    numbered: 1
+    chapters:
+      - file: book/theorem
+      - file: book/corollaries
+      - file: book/confidence-regions
+      - file: book/experiments
+  - caption: Past the paper
+    numbered: 1
+    chapters:
+      - file: book/your-own-equation
+      - file: book/certified-band
+      - file: book/limit-law
+      - file: book/far-tail
+      - file: book/your-own-scheme
+  - caption: Appendices
+    chapters:
+      - file: book/notation
+      - file: book/notes-on-the-paper
+      - file: book/map-of-the-paper
+      - file: book/api
+      - file: book/bibliography
