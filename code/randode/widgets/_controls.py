@@ -1,0 +1,121 @@
+"""Every control, declared once. The notebook builds ipywidgets from these, and the web page reads them as JSON."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .. import _checks as check
+from .. import problems
+from .._problem import Problem
+from .._run import Run
+
+Settings: TypeAlias = dict[str, Any]  # the value of each control, by name
+
+TIED = {"h^(γ+0.1)": 0.1, "h^γ": 0.0, "h^(γ−0.1)": -0.1}  # values of δ that follow n, as in the paper's tables
+OWN = "yours"  # a problem from outside the catalogue
+CATALOGUE = {"A": problems.A, "B": problems.B, "B_AS_PRINTED": problems.B_AS_PRINTED}
+
+
+@dataclass(frozen=True)
+class Control:
+    """A slider over a list of stops, a menu, or a button that counts its clicks."""
+
+    name: str
+    label: str
+    kind: str
+    options: tuple[Any, ...] = ()
+    titles: dict[str, str] = field(default_factory=dict)  # for options that do not speak for themselves
+    simulates: bool = True  # whether a change calls for new paths
+    enabled_when: Settings = field(default_factory=dict)
+
+    def including(self, value: Any) -> "Control":
+        """Return this control with `value` among its stops."""
+        if self.kind != "slider" or value in self.options:
+            return self
+        words = [option for option in self.options if isinstance(option, str)]
+        numbers = [option for option in self.options if not isinstance(option, str)]
+        return replace(self, options=(*words, *sorted([*numbers, value])))
+
+
+def _stops(low: float, high: float, count: int) -> tuple[float, ...]:
+    """Stops with equal ratios, rounded to two digits."""
+    return tuple(float(f"{stop:.2g}") for stop in np.geomspace(low, high, count))
+
+
+N = Control("n", "steps n", "slider", (2, 3, 5, 7, 10, 15, 20, 25, 35, 50, 70, 100, 200, 500, 1000, 2000, 5000))
+FIXED_DELTA = Control(
+    "delta", "noise level δ", "slider", (0.0, 1e-6, 1e-5, 1e-4, 3e-4, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2)
+)
+DELTA = replace(FIXED_DELTA, options=(*TIED, *FIXED_DELTA.options))
+EPS = Control(
+    "eps", "miss chance ε", "slider", (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.3, 0.5), simulates=False
+)
+XI = Control("xi", "multiple ξ", "slider", _stops(0.01, 100, 81), simulates=False)
+SCHEME = Control(
+    "scheme",
+    "scheme",
+    "menu",
+    ("EE", "IE", "RK"),
+    {"EE": "explicit Euler", "IE": "implicit Euler", "RK": "Runge-Kutta"},
+)
+NOISE = Control("noise", "noise kind", "menu", ("uniform", "bias"), {"bias": "constant bias"})
+PROBLEM = Control(
+    "problem",
+    "problem",
+    "menu",
+    (*CATALOGUE, "weierstrass"),
+    {
+        "A": "A: z′ = 2tz",
+        "B": "B: z′ = sin(z²)",
+        "B_AS_PRINTED": "B as printed: z′ = cos(z²)",
+        "weierstrass": "rough: z′ = W(t)z",
+        OWN: "your problem",
+    },
+)
+RHO = Control(
+    "rho", "exponent ϱ", "slider", tuple(k / 10 for k in range(1, 11)), enabled_when={"problem": "weierstrass"}
+)
+
+
+def problem_settings(problem: Problem) -> Settings:
+    """Find a problem in the catalogue, which the web page can solve too."""
+    Run.of(problem, 1)
+    if problem.f is problems.weierstrass(1).f and problem.exact is not None and problem.f_error == 0:
+        rough = problems.weierstrass(problem.rho)
+        if (repr(problem), problem.args) == (repr(rough), rough.args):
+            return {"problem": "weierstrass", "rho": problem.rho}
+    return {"problem": next((key for key, known in CATALOGUE.items() if known is problem), OWN), "rho": 0.5}
+
+
+def problem_of(settings: Settings, own: Problem) -> Problem:
+    """The problem that the controls choose."""
+    key = settings["problem"]
+    return problems.weierstrass(settings["rho"]) if key == "weierstrass" else CATALOGUE.get(key, own)
+
+
+def delta_of(option: float | str, settings: Settings, problem: Problem) -> float:
+    """The number that a stop of the δ slider stands for."""
+    if not isinstance(option, str):
+        return option
+    run = Run.of(problem, settings["n"], settings["scheme"])
+    return float(abs(run.h) ** (run.scheme.order(problem.rho) + TIED[option]))
+
+
+def run_of(settings: Settings, problem: Problem) -> Run:
+    """The run that the controls describe."""
+    delta = delta_of(settings["delta"], settings, problem)
+    return Run.of(problem, settings["n"], settings["scheme"], delta, settings["noise"])
+
+
+def run_settings(problem: Problem, n: int, delta: float | str, eps: float, scheme: str, noise: str) -> Settings:
+    """Check the keywords that describe a run."""
+    return problem_settings(problem) | {
+        "n": check.count("n", n, check.MAX_STEPS),
+        "delta": check.choice("delta (unless a number)", delta, TIED)
+        if isinstance(delta, str)
+        else check.nonnegative("delta", delta),
+        "eps": check.miss_chance(eps),
+        "scheme": check.choice("scheme", scheme, SCHEME.options),
+        "noise": check.choice("noise", noise, NOISE.options),
+    }

@@ -1,0 +1,125 @@
+"""Error against n, for each randomized scheme and its classical twin."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from .. import _checks as check
+from .. import problems
+from .._checks import Array, Seed, SolverError
+from .._problem import Problem
+from .._reference import target_for
+from .._region import interpolate
+from .._run import Block, Run, march
+from .._style import COLOR, MARKER
+from .._target import Target, exact_target, sup_distance
+from ._controls import FIXED_DELTA, NOISE, PROBLEM, RHO, Control, Settings, problem_settings
+from ._live import LiveFigure, Scene
+
+STEPS = 2 ** np.arange(3, 9)
+PATHS = 15
+TWINS = {"EE": (0.0, "classical explicit"), "IE": (1.0, "classical implicit"), "RK": (0.5, "midpoint rule")}  # fixed τ
+GRID = Control("grid", "steps n", "menu", ("even", "odd"), {"even": "8, 16, 32, …", "odd": "9, 17, 33, …"})
+
+
+class ConvergenceScene(Scene):
+    """The largest error on the knots: the median over some paths, and that of the twin."""
+
+    name = "convergence"
+    alt = (
+        "Error against the number of steps on logarithmic axes: solid lines for the three randomized schemes, "
+        "and dashed lines with hollow markers for their classical twins."
+    )
+    presets: ClassVar = {
+        "A grid that is defeated": {"problem": "weierstrass", "rho": 0.3, "grid": "even", "delta": 0.0},
+        "A grid that is not": {"problem": "weierstrass", "rho": 0.3, "grid": "odd", "delta": 0.0},
+        "A smooth problem": {"problem": "A", "delta": 0.0},
+        "The noise floor": {"problem": "A", "delta": 0.01, "noise": "bias"},
+    }
+
+    def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
+        self.steps = STEPS + (settings["grid"] == "odd")
+        self.errors = {scheme: np.full((2, self.steps.size), np.nan) for scheme in TWINS}
+        reference = None if problem.exact else _reference(problem, seed)
+        for k, n in enumerate(self.steps):
+            run = Run.of(problem, n)
+            if reference is None:
+                target = exact_target(run, "knots")
+            else:
+                target = Target(interpolate(np.linspace(*problem.t_span, reference.shape[1]), reference, run.t), 1)
+            for scheme in TWINS:
+                run = Run.of(problem, n, scheme, settings["delta"], settings["noise"])
+                block = Block(PATHS + 1, seed.spawn(1)[0])
+                try:
+                    errors = sup_distance(march(run, block, _with_twin(block, TWINS[scheme][0])), target)
+                except SolverError:
+                    continue  # a gap in the curve, which the numbers name
+                self.errors[scheme][:, k] = np.median(errors[1:]), errors[0]
+
+    def draw(self, figure: Figure, settings: Settings) -> dict[str, str]:
+        figure.subplots_adjust(right=0.74)
+        ax, numbers = figure.subplots(), {}
+        for scheme, (random, classical) in self.errors.items():
+            color, marker, twin = COLOR[scheme], MARKER[scheme], TWINS[scheme][1]
+            ax.plot(self.steps, random, color=color, marker=marker, label=f"randomized {scheme}")
+            ax.plot(self.steps, classical, "--", color=color, marker=marker, mfc="white", linewidth=1, label=twin)
+            numbers[f"Order of {scheme}"] = f"{self.order(random)} ({twin}: {self.order(classical)})"
+        if settings["delta"] > 0:
+            ax.axhline(settings["delta"], color="black", linestyle=":", linewidth=1, label="δ")
+        ax.set(xscale="log", yscale="log", xlabel="steps n", ylabel="largest error on the knots")
+        ax.set_title(f"The median of {PATHS} paths, and the classical twins")
+        ax.set_xticks(self.steps, [str(n) for n in self.steps])
+        ax.minorticks_off()
+        ax.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+        return numbers
+
+    def order(self, errors: Array) -> str:
+        """The slope of a line fitted on the logarithmic axes."""
+        if np.isnan(errors).any():
+            return f"run failed at n = {self.steps[np.isnan(errors)][-1]}"
+        return f"{-np.polyfit(np.log(self.steps), np.log(errors), 1)[0]:z.2f}" if errors.all() else "exact"
+
+
+def _reference(problem: Problem, seed: np.random.SeedSequence) -> Array:
+    """A stand-in for the solution that is fine enough for RK, or else for IE, which survives stiffness."""
+    try:
+        return target_for(Run.of(problem, 4 * STEPS[-1], "RK"), seed).z
+    except SolverError:
+        return target_for(Run.of(problem, STEPS[-1], "IE"), seed).z
+
+
+def _with_twin(block: Block, fixed: float) -> Iterator[Array]:
+    """Uniform τ for each path but the first, which is the classical twin."""
+    rng, _ = block.streams()
+    while True:
+        tau = rng.random(block.paths)
+        tau[0] = fixed
+        yield tau
+
+
+def convergence(
+    problem: Problem | None = None,
+    *,
+    delta: float = 0.0,
+    rho: float | None = None,
+    noise: str = "uniform",
+    grid: str = "even",
+    rng: Seed = 0,
+) -> LiveFigure:
+    """Show error against n for the three randomized schemes and their classical twins.
+
+    Without a problem it shows ``problems.weierstrass(rho)``, with ϱ = 0.5 by default.
+    `grid` is "even" for n = 8, 16, 32, … and "odd" for one step more each.
+    """
+    if problem is None:
+        problem = problems.weierstrass(0.5 if rho is None else rho)
+    elif rho is not None:
+        raise ValueError("rho chooses a rough problem from the catalogue. Give either a problem or rho.")
+    start = problem_settings(problem) | {
+        "delta": check.nonnegative("delta", delta),
+        "noise": check.choice("noise", noise, NOISE.options),
+        "grid": check.choice("grid", grid, GRID.options),
+    }
+    return LiveFigure(ConvergenceScene, [FIXED_DELTA, NOISE, PROBLEM, RHO, GRID], start, problem, rng)

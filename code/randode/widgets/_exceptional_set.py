@@ -1,0 +1,101 @@
+"""The probability of the exceptional set as a function of ξ, by itself and beside the theorem's bound."""
+
+from typing import ClassVar
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .. import _checks as check
+from .._certified import certified_radii
+from .._checks import Seed
+from .._errors import Errors
+from .._problem import Problem
+from .._reference import target_for
+from .._sampling import sample
+from .._style import COLOR
+from ._controls import DELTA, EPS, NOISE, PROBLEM, RHO, SCHEME, XI, N, Settings, run_of, run_settings
+from ._live import LiveFigure, Scene
+
+CONTROLS = [N, DELTA, EPS, XI, SCHEME, NOISE, PROBLEM, RHO]
+LOWEST = 1e-5  # probability on the axis
+LEVELS = np.geomspace(LOWEST, 0.99, 40)  # at which the theorem's curve is computed
+
+
+def _preset(problem: str, scheme: str, n: int, delta: float | str, xi: float, noise: str = "uniform") -> Settings:
+    return {"problem": problem, "scheme": scheme, "n": n, "delta": delta, "xi": xi, "noise": noise, "eps": 0.05}
+
+
+class ExceptionalSetScene(Scene):
+    """Sampled errors, their tail, and the certified bound on it."""
+
+    name = "exceptional_set"
+    alt = (
+        "The probability that the error exceeds ξ times the scale, on a logarithmic axis, falls ever faster as ξ "
+        "grows. Lines mark where ξ and ε cut the curve. A second panel sets it beside the theorem's bound."
+    )
+    presets: ClassVar = {
+        "Paper's Table 1, Euler on A": _preset("A", "EE", 10, "h^γ", 3.0),
+        "Paper's Table 3, RK on A": _preset("A", "RK", 100, 0.0, 5.9),
+        "Paper's Table 4, RK on B": _preset("B", "RK", 10, "h^γ", 0.6),
+        "Bias breaks the band": _preset("A", "EE", 100, "h^γ", 3.0, "bias"),
+    }
+
+    def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
+        run = run_of(settings, problem)
+        target = target_for(run, check.seed_sequence(seed))
+        values = sample(run, target, 10_000 if problem.vectorized else 1000, seed)
+        self.errors, self.color = Errors(values, run.scale, target.margin), COLOR[run.scheme.name]
+        self.xis = np.linspace(0, values.max() / run.scale, 80)
+        tail = [self.errors.exceptional_probability(xi) for xi in self.xis]
+        self.value, self.low, self.high = np.array([(p.value, p.low, p.high) for p in tail]).T
+        self.bound = np.full(LEVELS.size, np.inf)
+        if problem.bounds and (run.scheme.name == "RK" or None not in (problem.bounds.dz_max, problem.bounds.z_max)):
+            self.bound = certified_radii(run, LEVELS) / run.scale
+
+    def draw(self, figure: Figure, settings: Settings) -> dict[str, str]:
+        eps, xi = settings["eps"], settings["xi"]
+        chance, cut = self.errors.exceptional_probability(xi), self.errors.xi(eps)
+        near, far = figure.subplots(1, 2, sharey=True, gridspec_kw={"width_ratios": (3, 2), "wspace": 0.08})
+        self.draw_tail(near, 1.1 * max(self.xis[-1], xi), "Simulated, with its 95% interval")
+        near.axvline(xi, color="black", linestyle="--", linewidth=1, label=f"ξ = {xi:g}")
+        near.axhline(eps, color="black", linestyle=":", linewidth=1, label=f"ε = {eps:g}")
+        near.plot([xi], [chance.value], "ko", [cut.value], [eps], "kD", markersize=5)
+        near.set_ylabel("P(error > ξ max(h^γ, δ))")
+        near.legend(loc="lower left")
+        if (finite := np.isfinite(self.bound)).any():
+            self.draw_tail(far, 1.1 * self.bound[finite].max(), "Beside the theorem's bound")
+            far.plot(self.bound, LEVELS, "k-.", linewidth=1.2, label="bound")
+            far.legend(loc="lower center")
+        else:
+            self.draw_tail(far, near.get_xlim()[1], "No bound is known here")
+        return {
+            f"P(error > {xi:g} max(h^γ, δ))": f"{chance.value:.3g} ({chance.low:.2g} to {chance.high:.2g})",
+            f"ξ̂ for ε = {eps:g}": f"{cut.value:.3g} ({cut.low:.3g} to {cut.high:.3g})",
+            "Paths": f"{self.errors.values.size:,}",
+        }
+
+    def draw_tail(self, ax: Axes, right: float, title: str) -> None:
+        ax.set(yscale="log", ylim=(LOWEST, 1.5), xlim=(0, right), xlabel="ξ", title=title)
+        ax.minorticks_off()
+        ax.fill_between(self.xis, np.maximum(self.low, LOWEST), self.high, color=self.color, alpha=0.25, linewidth=0)
+        ax.plot(self.xis, self.value, color=self.color)
+
+
+def exceptional_set(
+    problem: Problem,
+    *,
+    n: int = 100,
+    delta: float | str = 0.0,
+    eps: float = 0.05,
+    xi: float = 4.0,
+    scheme: str = "RK",
+    noise: str = "uniform",
+    rng: Seed = 0,
+) -> LiveFigure:
+    """Show P(error > ξ max(h^γ, δ)) against ξ, and where `xi` and `eps` cut that curve.
+
+    If the problem has `bounds`, the theorem's bound is drawn too. ``delta="h^γ"`` makes the noise follow n.
+    """
+    start = run_settings(problem, n, delta, eps, scheme, noise) | {"xi": check.positive("xi", xi)}
+    return LiveFigure(ExceptionalSetScene, CONTROLS, start, problem, rng)
