@@ -1,5 +1,6 @@
 """The initial value problem z' = f(t, z), z(a) = η, and what is known about it."""
 
+import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
@@ -23,17 +24,30 @@ def norm(y: Array) -> Array:
 class Bounds:
     """Constants of a problem, from which a certified band is computed.
 
-    Each is a number that holds on the whole span, or a function ``bound(s, t)`` of the two ends
-    of a step that holds on that step. All norms are 1-norms.
+    Each is a number that holds on the whole span, or a function ``bound(s, t)`` that returns a
+    number that holds on the step [s, t], ends included; s < t, on a backward span too.
+    All norms are 1-norms. With `Problem.f_error`, f and z here are the true field and its solution.
 
     Parameters
     ----------
     f_lipschitz
-        L, with ‖f(t, x) − f(t, y)‖ ≤ L ‖x − y‖.
+        L, with ‖f(t, x) − f(t, z(t))‖ ≤ L ‖x − z(t)‖. Any Lipschitz constant of f in the state
+        will do. It need only hold for x in a tube around z, whose width the band's `guarantee` states.
     dz_holder
-        H, with ‖z'(t) − z'(s)‖ ≤ H |t − s|^ϱ within a step.
+        H, with ‖z'(t) − z'(s)‖ ≤ H |t − s|^ϱ within a step. If ϱ = 1, a bound on ‖z''‖ will do.
     dz_max, z_max
         M ≥ ‖z'‖ and Z ≥ ‖z‖. Only the Euler schemes need them.
+
+    Examples
+    --------
+    For z' = −z from z(0) = 1, the second derivative is largest at the start of a step:
+
+    >>> import math
+    >>> from randode import Bounds, Problem, confidence_band
+    >>> bounds = Bounds(f_lipschitz=1, dz_holder=lambda s, t: math.exp(-s))
+    >>> decay = Problem(lambda t, y: -y, (0, 1), 1, bounds=bounds)
+    >>> confidence_band(decay, 100, method="certified", rng=0)
+    Band(radius=0.00252, n=100, d=1)
     """
 
     f_lipschitz: Bound
@@ -44,8 +58,19 @@ class Bounds:
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
-            if not (callable(value) or (value is None and field.default is None)):
+            if callable(value):
+                _require_two_arguments(field.name, value)
+            elif not (value is None and field.default is None):
                 check.nonnegative(field.name, value)
+
+
+def _require_two_arguments(name: str, bound: Callable[..., float]) -> None:
+    try:
+        inspect.signature(bound).bind(0.0, 1.0)
+    except ValueError:  # some built-in functions have no signature to read
+        return
+    except TypeError as error:
+        raise TypeError(f"{name} must be a number, or a function {name}(s, t) of a step's two ends.") from error
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)

@@ -1,6 +1,11 @@
-"""The catalogue: the paper's two test problems, and a rough one. All run on [0, 1] from z(0) = 1."""
+"""The catalogue: the paper's two test problems, and a rough one. All run on [0, 1] from z(0) = 1.
 
+Each carries its `Bounds`, which the book derives. Their L holds at any distance from the solution.
+"""
+
+import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 from typing import TypeVar
 
@@ -8,7 +13,7 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from ._checks import Array
-from ._problem import Problem
+from ._problem import Bounds, Problem
 
 __all__ = ["B_AS_PRINTED", "A", "B", "weierstrass"]
 
@@ -70,13 +75,68 @@ def _tight_solution(f: Callable[..., Array], t: Array) -> Array:
     return _dense_output(f)(np.atleast_1d(t))
 
 
-A = Problem(_a, (0, 1), 1, exact=_a_solution, vectorized=True)
+def _a_lipschitz(s: float, t: float) -> float:
+    return 2 * t
+
+
+def _a_holder(s: float, t: float) -> float:
+    return (2 + 4 * t * t) * math.exp(t * t)
+
+
+def _a_speed(s: float, t: float) -> float:
+    return 2 * t * math.exp(t * t)
+
+
+def _a_size(s: float, t: float) -> float:
+    return math.exp(t * t)
+
+
+def _b_size(s: float, t: float) -> float:
+    """z rises with slope at most 1 toward the equilibrium √π. This bounds z'' = z sin(2z²) too."""
+    return min(1 + t, math.sqrt(math.pi))
+
+
+def _b_lipschitz(s: float, t: float) -> float:
+    return _steepest_chord(_b_size(s, t))
+
+
+def _steepest_chord(Z: float) -> float:
+    """A chord of sin(x²) or cos(x²) of width u, from a point in [−Z, Z], has slope at most min(2Z + u, 2/u)."""
+    return Z + math.sqrt(Z * Z + 2)
+
+
+def _weierstrass_bounds(rho: float) -> Bounds:
+    sizes, frequencies = 2 ** (-rho * _OCTAVES), _FREQUENCIES[:, 0]
+    L, Z = float(sizes.sum()), math.exp((sizes / frequencies).sum())
+    # W changes by at most Σ size·min(2, frequency·u) in time u. Over u^ϱ, that is largest at one of its kinks.
+    kinks = 2 / frequencies
+    holder = float(np.max(sizes @ np.minimum(2, _FREQUENCIES * kinks) / kinks**rho))
+    return Bounds(f_lipschitz=L, dz_holder=partial(_weierstrass_holder, rho, holder, L, Z), dz_max=L * Z, z_max=Z)
+
+
+def _weierstrass_holder(rho: float, holder: float, L: float, Z: float, s: float, t: float) -> float:
+    return Z * (holder + L * L * math.pow(t - s, 1 - rho))
+
+
+_REST = math.sqrt(math.pi / 2)  # the equilibrium toward which z' = cos(z²) rises
+_A_BOUNDS = Bounds(f_lipschitz=_a_lipschitz, dz_holder=_a_holder, dz_max=_a_speed, z_max=_a_size)
+_B_BOUNDS = Bounds(f_lipschitz=_b_lipschitz, dz_holder=_b_size, dz_max=1.0, z_max=_b_size)
+_B_AS_PRINTED_BOUNDS = Bounds(f_lipschitz=_steepest_chord(_REST), dz_holder=_REST, dz_max=math.cos(1), z_max=_REST)
+
+A = Problem(_a, (0, 1), 1, exact=_a_solution, vectorized=True, bounds=_A_BOUNDS)
 """The paper's problem A: z' = 2tz, whose solution is exp(t²)."""
 
-B = Problem(_b, (0, 1), 1, exact=partial(_tight_solution, _b), vectorized=True)
+B = Problem(_b, (0, 1), 1, exact=partial(_tight_solution, _b), vectorized=True, bounds=_B_BOUNDS)
 """The problem that the paper's tables for B match: z' = sin(z²)."""
 
-B_AS_PRINTED = Problem(_b_as_printed, (0, 1), 1, exact=partial(_tight_solution, _b_as_printed), vectorized=True)
+B_AS_PRINTED = Problem(
+    _b_as_printed,
+    (0, 1),
+    1,
+    exact=partial(_tight_solution, _b_as_printed),
+    vectorized=True,
+    bounds=_B_AS_PRINTED_BOUNDS,
+)
 """Problem B as the paper prints it: z' = cos(z²)."""
 
 
@@ -90,4 +150,5 @@ def weierstrass(rho: float) -> Problem:
     Problem(z' = W(t)z, t_span=(0, 1), y0=[1.], rho=0.3)
     """
     exact = partial(_weierstrass_solution, rho)
-    return Problem(_weierstrass, (0, 1), 1, args=(rho,), exact=exact, rho=rho, vectorized=True)
+    problem = Problem(_weierstrass, (0, 1), 1, args=(rho,), exact=exact, rho=rho, vectorized=True)
+    return replace(problem, bounds=_weierstrass_bounds(problem.rho))
