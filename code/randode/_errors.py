@@ -1,5 +1,6 @@
 """The distribution of a scheme's error, and with it the probability of the exceptional set."""
 
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from ._noise import Noise
 from ._problem import Problem
 from ._reference import target_for
 from ._run import Run
-from ._sampling import sample
+from ._sampling import Plan, sample
 from .schemes import Scheme
 
 
@@ -65,6 +66,9 @@ def sample_errors(
     noise: str | Noise = "uniform",
     y0_shift: ArrayLike = 0.0,
     rng: Seed = None,
+    engine: str = "numpy",
+    workers: int | None = None,
+    executor: Executor | None = None,
     progress: bool | None = None,
 ) -> Errors:
     """Run many paths and keep the largest error of each. Memory does not grow with n × paths.
@@ -78,6 +82,15 @@ def sample_errors(
     sup
         "interval" looks between the knots too: at 8 or more times a step, and 2,048 or more in all.
         "knots" looks at the knots alone, which is what matches the paper's tables.
+    engine
+        "numba" compiles f with the scheme's step, which takes a second or two and then runs many times
+        as fast. It needs Numba, one of the three schemes, a named noise and at most 64 equations.
+        The engines draw different random numbers, so their values agree in distribution only.
+    workers
+        The number of threads that share the paths, in blocks of 8,192. The default is one.
+    executor
+        A `concurrent.futures` executor to share them instead, such as ``client.get_executor()`` of Dask.
+        It is left running. For one `rng` and `engine`, the values never depend on who runs the blocks.
     progress
         Show a progress bar at once (True), never (False), or after two seconds (None).
 
@@ -95,6 +108,7 @@ def sample_errors(
     """
     run = Run.of(problem, n, scheme, delta, noise, y0_shift)
     paths = check.count("paths", paths, check.MAX_PATHS)
+    plan = Plan.of(run, engine, workers, executor)
     seed, scale = check.seed_sequence(rng), run.scale
     target = target_for(run, check.seed_sequence(seed), sup)
-    return Errors(sample(run, target, paths, seed, progress), scale, target.margin)
+    return Errors(sample(run, target, paths, seed, progress, plan), scale, target.margin)

@@ -1,14 +1,105 @@
-"""Share out blocks of paths, and gather one error from each path."""
+"""Gather one error from each path, by either engine, however the blocks of paths are shared out."""
+
+import importlib.util
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from . import _checks as check
+from . import _workers
 from ._checks import Array
-from ._progress import progress_bar, ticking
-from ._run import Run, blocks, march
+from ._probe import Probe
+from ._progress import Tick, progress_bar, ticking
+from ._run import Block, Run, blocks, march
 from ._target import Target, sup_distance
+from ._workers import Sampler
+from .schemes import EE, IE, RK
+
+MAX_WORKERS = 1024
+MAX_COMPILED_DIMENSION = 64
 
 
-def sample(run: Run, target: Target, paths: int, seed: np.random.SeedSequence, progress: bool | None = None) -> Array:
+@dataclass(frozen=True)
+class Plan:
+    """Which engine runs the paths, and where. Build one with `Plan.of`."""
+
+    engine: str = "numpy"
+    workers: int = 1
+    executor: Executor | None = None
+
+    @classmethod
+    def of(
+        cls, run: Run, engine: str = "numpy", workers: int | None = None, executor: Executor | None = None
+    ) -> "Plan":
+        """Check a reader's arguments, before any time is spent on a reference solution."""
+        engine = check.choice("engine", engine, ("numpy", "numba"))
+        if not (executor is None or isinstance(executor, Executor)):
+            raise TypeError(
+                f"executor must be a concurrent.futures.Executor, not {executor!r}. "
+                "For a Dask client, pass client.get_executor()."
+            )
+        if executor is not None and workers is not None:
+            raise ValueError("Give workers or executor, not both: an executor has its own workers.")
+        if engine == "numba":
+            _require_compilable(run)
+        return cls(engine, 1 if workers is None else check.count("workers", workers, MAX_WORKERS), executor)
+
+
+def _require_compilable(run: Run) -> None:
+    if importlib.util.find_spec("numba") is None:
+        raise ImportError('engine="numba" needs Numba. Run `pip install numba`, or use engine="numpy".')
+    for refused, what in [
+        (run.scheme not in (EE, IE, RK), 'a scheme other than "EE", "IE" and "RK"'),
+        (callable(run.noise) and run.delta > 0, 'a noise function, only "uniform" and "bias"'),
+        (run.d > MAX_COMPILED_DIMENSION, f"a system of more than {MAX_COMPILED_DIMENSION} equations"),
+    ]:
+        if refused:
+            raise ValueError(f'engine="numba" cannot run {what}. Use engine="numpy".')
+
+
+def sample(
+    run: Run,
+    target: Target,
+    paths: int,
+    seed: np.random.SeedSequence,
+    progress: bool | None = None,
+    plan: Plan = Plan(),  # noqa: B008 (it is frozen)
+) -> Array:
     """Return the distances of independent paths from the target."""
-    with progress_bar("Sampling", run, paths, progress) as tick:
-        return np.concatenate([sup_distance(ticking(march(run, block), tick), target) for block in blocks(paths, seed)])
+    todo, compiled = blocks(paths, seed), plan.engine == "numba"
+    with progress_bar("Sampling", run, paths, progress, hint=not compiled) as tick:
+        if plan.executor is None and (plan.workers == 1 or len(todo) == 1):
+            sampler = _sampler(run, target, True) if compiled else partial(_with_numpy, run, target)
+            return np.concatenate([sampler(block, tick) for block in todo])
+        if plan.executor is None or isinstance(plan.executor, ThreadPoolExecutor):
+            return _workers.on_threads(_sampler(run, target, compiled), todo, tick, plan.executor or plan.workers)
+        bare = replace(run, problem=_workers.altered(run.problem, exact=None, bounds=None))
+        job = partial(_on_worker, bare, Target(target.z, target.parts), compiled, Probe.of(run, target))
+        return _workers.on_executor(job, run, todo, tick, plan.executor)
+
+
+def _sampler(run: Run, target: Target, compiled: bool) -> Sampler:
+    """Return a sampler that several threads may call at once."""
+    if not compiled:
+        return lambda block, tick: _with_numpy(_workers.thread_safe(run, tick), target, block, tick)
+    from ._compiled.engine import Engine
+
+    return Engine(run, target)
+
+
+def _with_numpy(run: Run, target: Target, block: Block, tick: Tick) -> Array:
+    return sup_distance(ticking(march(run, block), tick), target)
+
+
+def _on_worker(run: Run, target: Target, compiled: bool, probe: Probe, block: Block) -> Array:
+    """Run one block in another process, once it is clear that f is the same function there."""
+    with _workers.TURN:
+        if not probe.agrees(Probe.of(run, target).slopes):
+            raise ValueError(
+                "f gives other values on a worker than here. Either it draws random numbers (use delta= and noise= "
+                "for that), or it reads a global of another module that differs there (pass the value in args=)."
+            )
+        sampler = _sampler(run, target, compiled)
+    return sampler(block, lambda steps: None)

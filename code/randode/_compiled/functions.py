@@ -1,0 +1,74 @@
+# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators
+"""Sine, cosine and the exponential as plain arithmetic. The C library's take one number at a time."""
+
+import math
+
+import numpy as np
+from numba.core import types
+from numba.extending import intrinsic
+
+from .vectors import inlined
+
+# Each constant is a sum of floats, so that a large multiple of it can be taken off exactly.
+PI = (math.pi, 1.2246467991473532e-16, -2.9947698097183397e-33)
+LOG_2 = (math.log(2), 2.3190468138462996e-17)
+# Taylor coefficients, the highest first: of (sin r − r)/r³ in r² for |r| ≤ π/2, and of exp r for |r| ≤ log(2)/2.
+SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, 0, -1))
+EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+
+
+@intrinsic
+def fma(typer, a, b, c):
+    """ab + c, rounded once."""
+    return types.float64(*[types.float64] * 3), lambda context, builder, signature, args: builder.fma(*args)
+
+
+@intrinsic
+def polynomial(typer, coefficients, x):
+    """Horner's rule, written out."""
+
+    def generate(context, builder, signature, args):
+        total = builder.extract_value(args[0], 0)
+        for k in range(1, len(coefficients)):
+            total = builder.fma(total, args[1], builder.extract_value(args[0], k))
+        return total
+
+    return types.float64(coefficients, x), generate
+
+
+@inlined
+def _clip(x, limit):
+    return limit if x > limit else -limit if x < -limit else x  # a NaN passes
+
+
+@inlined
+def _wave(x, k, shift):
+    """Return (−1)^k sin(x − (k − shift)π)."""
+    turns = shift - k
+    r = _clip(fma(turns, PI[2], fma(turns, PI[1], fma(turns, PI[0], x))), 1.6)
+    value = fma(r * r * r, polynomial(SINE, r * r), r)
+    return value if np.rint(k / 2) == k / 2 else -value
+
+
+@inlined
+def sin(x):
+    return _wave(x, np.rint(x * (1 / math.pi)), 0.0)
+
+
+@inlined
+def cos(x):
+    return _wave(x, np.rint(x * (1 / math.pi) + 0.5), 0.5)
+
+
+@inlined
+def _power_of_two(k):
+    return np.uint64(np.float64(k + (2.0**52 + 1023)).view(np.uint64) << np.uint64(52)).view(np.float64)
+
+
+@inlined
+def exp(x):
+    x = _clip(x, 750.0)
+    k = np.rint(x * (1 / LOG_2[0]))
+    half = np.rint(k / 2)  # 2^k itself may be out of range
+    r = fma(-k, LOG_2[1], fma(-k, LOG_2[0], x))
+    return polynomial(EXPONENTIAL, r) * _power_of_two(half) * _power_of_two(k - half)

@@ -1,0 +1,75 @@
+# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators
+"""`_newton.solve_implicit` for one path: the same iteration, and NaN where that one raises."""
+
+import math
+
+from numba import carray
+from numba.extending import overload
+
+from .._newton import ITERATIONS, NUDGE, TOLERANCE, solve_implicit
+from .vectors import inlined, load, norm, stack, store
+
+
+@overload(solve_implicit, jit_options={"error_model": "numpy", "forceinline": True})
+def _solve_implicit(f, theta, y, h):
+    d = len(y)
+    room = 2 * d * d
+
+    @inlined
+    def invert_jacobian(f, theta, u, h, slope, rows, spare):
+        """Turn `rows` from (I − h ∂f/∂y | I) into (I | the inverse), by elimination with pivoting."""
+        for k in range(d):
+            move = abs(h * slope[k])
+            spare[k] = max(abs(u[k]) if u[k] != 0 else move, 1e-6 * min(move, 1e6 * norm(u)))
+        sizes = load(spare, 0, 1, d)
+        for k in range(d):
+            store(spare, 0, 1, u)
+            spare[k] += math.copysign(NUDGE * (sizes[k] if sizes[k] > 1e-290 else max(norm(sizes), 1e-290)), u[k])
+            column = (f(theta, load(spare, 0, 1, d)) - slope) * (-h / (spare[k] - u[k]))
+            for i in range(d):
+                rows[i, k], rows[i, d + k] = column[i] + (i == k), i == k
+        for k in range(d):
+            best = k
+            for i in range(k + 1, d):
+                best = i if abs(rows[i, k]) > abs(rows[best, k]) else best
+            scale = 1 / rows[best, k]
+            for j in range(2 * d):
+                rows[best, j], rows[k, j] = rows[k, j], rows[best, j] * scale
+            for i in range(d):
+                factor = rows[i, k] if i != k else 0.0
+                for j in range(2 * d):
+                    rows[i, j] -= factor * rows[k, j]
+
+    @inlined
+    def apply(rows, vector):
+        product = load(rows, d, 2 * d, d) * vector[0]
+        for k in range(1, d):
+            product = product + load(rows, d + k, 2 * d, d) * vector[k]
+        return product
+
+    def solve(f, theta, y, h):
+        rows, spare = carray(stack(room), (d, 2 * d)), carray(stack(d), d)
+        u, slope, correction, damping, fast = y, f(theta, y), y, 1.0, False
+        for _ in range(ITERATIONS):
+            if not fast:
+                invert_jacobian(f, theta, u, h, slope, rows, spare)
+                correction = apply(rows, y + h * slope - u)
+            solved, floor = True, 1e-3 * (norm(u) + norm(y))
+            for k in range(d):
+                solved &= abs(correction[k]) <= TOLERANCE * (abs(u[k]) + abs(y[k]) + floor)
+            if solved:
+                return u + correction
+            size = norm(correction)
+            if not math.isfinite(size):
+                break
+            trial = u + damping * correction
+            trial_slope = f(theta, trial)
+            correction = apply(rows, y + h * trial_slope - trial)
+            fast = norm(correction) < 0.01 * size
+            if norm(correction) < size:
+                u, slope, damping = trial, trial_slope, 1.0
+            else:
+                damping /= 2
+        return y * math.nan
+
+    return solve

@@ -1,0 +1,142 @@
+# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators, allow-subclassing-any
+"""Two Numba types that let the schemes' steps run on one path, in registers: a vector and a field."""
+
+import operator
+from collections import namedtuple
+from functools import cache
+
+from numba import njit
+from numba.core import cgutils, types, typing
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+# A loop over paths becomes vector instructions only if it holds no call, and no exception for 1/0.
+inlined = njit(forceinline=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
+
+class Vector(types.NamedUniTuple):
+    """d numbers with the arithmetic of an array, and no memory of their own."""
+
+
+register_model(Vector)(models.UniTupleModel)
+
+
+def _define(operation, instruction):
+    @type_callable(operation)
+    def result_type(context):
+        return lambda a, b: next((x for x in (a, b) if isinstance(x, Vector)), None)
+
+    @lower_builtin(operation, Vector, Vector)
+    @lower_builtin(operation, Vector, types.float64)
+    @lower_builtin(operation, types.float64, Vector)
+    def generate(context, builder, signature, args):
+        a, b = (
+            cgutils.unpack_tuple(builder, value) if isinstance(kind, Vector) else [value] * len(signature.return_type)
+            for kind, value in zip(signature.args, args, strict=True)
+        )
+        return cgutils.pack_array(builder, list(map(getattr(builder, instruction), a, b)))
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+
+
+@cache
+def vector_type(d):
+    """Return the type of vectors of length d."""
+    return Vector(types.float64, d, namedtuple("Vector", [f"y{k}" for k in range(d)]))  # type: ignore[misc]
+
+
+@intrinsic(prefer_literal=True)
+def load(typer, array, first, stride, d):
+    """Return array[first], array[first + stride], … as a vector. d must be a constant."""
+    if not isinstance(d, types.IntegerLiteral):
+        return None
+
+    def generate(context, builder, signature, args):
+        return cgutils.pack_array(
+            builder, [builder.load(p) for p in _places(context, builder, array, args, d.literal_value)]
+        )
+
+    return vector_type(d.literal_value)(array, types.intp, types.intp, d), generate
+
+
+@intrinsic
+def store(typer, array, first, stride, vector):
+    """Write a vector where `load` would find it."""
+
+    def generate(context, builder, signature, args):
+        for k, place in enumerate(_places(context, builder, array, args, len(vector))):
+            builder.store(builder.extract_value(args[3], k), place)
+
+    return types.void(array, types.intp, types.intp, vector), generate
+
+
+def _places(context, builder, array, args, d):
+    data, first, stride = context.make_array(array)(context, builder, args[0]).data, args[1], args[2]
+    return [builder.gep(data, [builder.add(first, builder.mul(stride, stride.type(k)))]) for k in range(d)]
+
+
+@intrinsic
+def as_vector(typer, numbers):
+    """Give a tuple of floats the arithmetic of a vector."""
+    return vector_type(len(numbers))(numbers), lambda context, builder, signature, args: args[0]
+
+
+@intrinsic
+def norm(typer, vector):
+    """The sum of absolute values."""
+
+    def generate(context, builder, signature, args):
+        size = context.get_function(abs, types.float64(types.float64))
+        total, *others = (size(builder, [x]) for x in cgutils.unpack_tuple(builder, args[0]))
+        for other in others:
+            total = builder.fadd(total, other)
+        return total
+
+    return types.float64(vector), generate
+
+
+@intrinsic(prefer_literal=True)
+def stack(typer, size):
+    """Point to room for `size` floats, which lasts until the calling function returns."""
+
+    def generate(context, builder, signature, args):
+        return cgutils.alloca_once(builder, context.get_value_type(types.float64), size.literal_value)
+
+    return (types.CPointer(types.float64)(size), generate) if isinstance(size, types.IntegerLiteral) else None
+
+
+class Field(types.Callable):
+    """A function with its first argument filled in. Numba's own closures cannot be passed to a step."""
+
+    def __init__(self, function, data):
+        self.function, self.data = function, data
+        super().__init__(f"Field({function}, {data})")
+
+    def get_call_type(self, context, args, kws):
+        return typing.signature(args[1], *args, recvr=self)
+
+    def get_call_signatures(self):
+        return [], True
+
+    def get_impl_key(self, signature):
+        return Field
+
+
+@register_model(Field)
+def _field_model(manager, field):
+    return manager.lookup(field.data)
+
+
+@lower_builtin(Field, Field, types.float64, Vector)
+def _call(context, builder, signature, args):
+    field, *others = signature.args
+    inner = field.function.get_call_type(context.typing_context, (field.data, *others), {})
+    return context.get_function(field.function, inner)(builder, args)
+
+
+@intrinsic
+def bind(typer, function, data):
+    """Return the field (t, y) ↦ function(data, t, y)."""
+    return Field(function, data)(function, data), lambda context, builder, signature, args: args[1]

@@ -1,0 +1,118 @@
+"""Share out blocks among threads or processes, and gather their values in order."""
+
+import copy
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack
+from dataclasses import replace
+from itertools import islice
+from pickle import loads
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._checks import Array
+from ._problem import Problem
+from ._progress import Tick
+from ._run import Block, Run
+from .schemes import EE, IE, RK
+
+Sampler: TypeAlias = Callable[[Block, Tick], Array]  # from a block to the errors of its paths
+
+TURN = threading.RLock()  # held while a reader's code runs, since that may write to a buffer of its own
+WINDOW, WINDOW_BYTES = 4096, 2**28  # limits on the blocks that are handed out and not yet gathered
+
+
+def on_threads(sampler: Sampler, todo: list[Block], tick: Tick, pool: Executor | int) -> Array:
+    """Use the caller's pool, or so many threads of our own. After an error or an interrupt, none works on."""
+    stop, counting = threading.Event(), threading.Lock()
+
+    def tick_or_stop(steps: int) -> None:
+        if stop.is_set():
+            raise CancelledError
+        if steps:
+            with counting:
+                tick(steps)
+
+    with ExitStack() as cleanup:
+        if isinstance(pool, int):
+            pool = cleanup.enter_context(ThreadPoolExecutor(pool, thread_name_prefix="randode"))
+        cleanup.callback(stop.set)
+        return _gather((pool.submit(sampler, block, tick_or_stop) for block in todo), WINDOW, lambda paths: None)
+
+
+def on_executor(job: Callable[[Block], Array], run: Run, todo: list[Block], tick: Tick, executor: Executor) -> Array:
+    """Send the job with each block. After an error or an interrupt, blocks that have not begun never do."""
+    parcel = _pack(job, [run.problem.f, run.noise, run.scheme.step])
+    futures = (executor.submit(_unpack_and_run, parcel, block) for block in todo)
+    window = min(WINDOW, max(16, WINDOW_BYTES // len(parcel)))
+    return _gather(futures, window, lambda paths: tick(paths * (run.n + 1)))
+
+
+def _gather(futures: Iterable[Future[Array]], window: int, done: Callable[[int], object]) -> Array:
+    pending: deque[Future[Array]] = deque()
+    values = []
+    try:
+        pending.extend(islice(futures, window))
+        while pending:
+            if wait([pending[0]], timeout=0.1).done or pending[0].cancelled():  # an endless wait can miss an interrupt
+                values.append(pending.popleft().result())
+                done(values[-1].size)
+                pending.extend(islice(futures, 1))
+    finally:
+        for future in reversed(pending):
+            future.cancel()
+    return np.concatenate(values)
+
+
+def _pack(job: object, functions: list[object]) -> bytes:
+    """Pickle the reader's functions with the present values of their globals, and not by name."""
+    import cloudpickle
+
+    names = {str(getattr(f, "__module__", None)) for f in functions} - cloudpickle.list_registry_pickle_by_value()
+    with ExitStack() as cleanup:
+        for name in names & sys.modules.keys():
+            if name.partition(".")[0] not in {"randode", "numpy", "scipy", "numba", *sys.stdlib_module_names}:
+                cloudpickle.register_pickle_by_value(sys.modules[name])
+                cleanup.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
+        try:
+            return bytes(cloudpickle.dumps(job))
+        except Exception as error:
+            raise TypeError(
+                f"f, or something that it reads, cannot be sent to another process ({error}). "
+                "Keep files, locks and connections out of it, or use workers= in place of executor=."
+            ) from error
+
+
+def _unpack_and_run(parcel: bytes, block: Block) -> Array:
+    values: Array = loads(parcel)(block)
+    return values
+
+
+def thread_safe(run: Run, tick: Tick) -> Run:
+    """Return the run with the reader's functions taking turns, and their results copied before the next turn."""
+
+    def in_turn(function: Any) -> Any:
+        if not callable(function) or getattr(function, "__module__", None) == "randode.problems":
+            return function
+
+        def call(*args: Any) -> Any:
+            with TURN:
+                tick(0)  # one step of a slow f can outlast a reader's patience
+                value = function(*args)
+                return value.copy() if isinstance(value, np.ndarray) else copy.deepcopy(value)
+
+        return call
+
+    scheme = run.scheme if run.scheme in (EE, IE, RK) else replace(run.scheme, step=in_turn(run.scheme.step))
+    return replace(run, problem=altered(run.problem, f=in_turn(run.problem.f)), noise=in_turn(run.noise), scheme=scheme)
+
+
+def altered(problem: Problem, **changes: object) -> Problem:
+    """Return a copy of a problem with some fields changed."""
+    twin = copy.copy(problem)
+    vars(twin).update(changes)
+    return twin
