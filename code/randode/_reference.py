@@ -33,9 +33,14 @@ def target_for(run: Run, seed: np.random.SeedSequence, sup: str = "interval") ->
     return target if sup == "interval" else Target(target.knots.T, 1, target.margin)
 
 
-def _reference(run: Run, seed: np.random.SeedSequence) -> Target:
-    if run.n * parts_per_step(run.n) > check.MAX_STEPS:
+def require_room(run: Run) -> None:
+    """Refuse an n whose reference would need too many steps."""
+    if run.problem.exact is None and run.n * parts_per_step(run.n) > check.MAX_STEPS:
         raise ValueError(f"Without exact=, the limit on n is {check.MAX_STEPS // 8:,}. Use a smaller n.")
+
+
+def _reference(run: Run, seed: np.random.SeedSequence) -> Target:
+    require_room(run)
     pilot = simulate(run, PILOT_PATHS, seed.spawn(1)[0], "Pilot paths")
     require_deterministic(run.problem, run.t, pilot[0])
 
@@ -72,9 +77,11 @@ def _refinements(run: Run, scheme: Scheme, seed: np.random.SeedSequence) -> Iter
     """Yield references on ever finer grids, each judged against the one before."""
     parts = parts_per_step(run.n) // 2
     coarse = simulate(Run.of(run.problem, run.n * parts, scheme), PATHS, seed.spawn(1)[0], "Reference").mean(axis=0)
+    margins: list[float] = []
     for _ in range(DOUBLINGS + 1):
         parts *= 2
-        if run.n * parts > check.MAX_STEPS:
+        # Even at order 1/2, three doublings cut an error to about a third. Under chaos they do nothing.
+        if run.n * parts > check.MAX_STEPS or (len(margins) > 3 and margins[-1] > 0.7 * margins[-4]):
             return
         fine_run = Run.of(run.problem, run.n * parts, scheme)
         paths = simulate(fine_run, PATHS, seed.spawn(1)[0], "Reference")
@@ -84,9 +91,11 @@ def _refinements(run: Run, scheme: Scheme, seed: np.random.SeedSequence) -> Iter
             drift = norm(z[:, ::2] - coarse).max() * (2 if scheme == IE else 1)
             standard_error = norm(paths.std(axis=0, ddof=1)).max() / np.sqrt(PATHS)
             # Between its grid points the solution bends, or has a corner that all paths put on the grid.
-            bend = norm(np.diff(z, 2)).max() / 4
+            # IE also wipes out motion that is too fast for it, and leaves just a corner of that size.
+            bend = norm(np.diff(z, 2)).max() / (1 if scheme == IE else 4)
             margin = float(drift + 2 * standard_error + bend) + rounding(fine_run.t, z)
         if not np.isfinite(margin):
             raise SolverError("The reference solution overflows. Shorten t_span, or use a larger n.")
         yield Target(z, parts, margin)
         coarse = z
+        margins.append(margin)

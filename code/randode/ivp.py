@@ -1,0 +1,101 @@
+"""The three schemes as methods for `scipy.integrate.solve_ivp`.
+
+Each needs the number of steps `n`, and takes `delta`, `noise` and `rng` as `solve` does.
+For the same seed it gives the same path. The steps are fixed, so `rtol`, `atol` and the like raise.
+So does a run that fails. To shift the start, shift `y0`, which SciPy records itself.
+Dense output, `t_eval` and events use the straight lines between the knots.
+
+Examples
+--------
+>>> import randode
+>>> from scipy.integrate import solve_ivp
+>>> solve_ivp(lambda t, y: -y, (0, 1), [1], method=randode.ivp.RK, n=1000, rng=0, t_eval=[1]).y.round(3)
+array([[0.368]])
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.integrate import DenseOutput, OdeSolver
+
+from . import _checks as check
+from ._checks import Array, Seed
+from ._noise import Noise
+from ._problem import Problem
+from ._run import Run, blocks, march
+
+__all__ = ["EE", "IE", "RK"]
+
+
+class _Chord(DenseOutput):
+    def __init__(self, t_old: float, t: float, y_old: Array, y: Array) -> None:
+        super().__init__(t_old, t)
+        self._ends = t_old, t, y_old, y
+
+    def _call_impl(self, t: Array) -> Array:
+        t_old, t_new, y_old, y_new = self._ends
+        s = (t - t_old) / (t_new - t_old)
+        return np.multiply.outer(y_old, 1 - s) + np.multiply.outer(y_new, s)
+
+
+class _Method(OdeSolver):
+    _scheme: str
+
+    def __init__(
+        self,
+        fun: Callable[..., Any],
+        t0: float,
+        y0: ArrayLike,
+        t_bound: float,
+        vectorized: bool = False,
+        *,
+        n: int | None = None,
+        delta: float = 0.0,
+        noise: str | Noise = "uniform",
+        rng: Seed = None,
+        **others: Any,
+    ) -> None:
+        if others:
+            raise TypeError(f"{', '.join(others)} does not apply: this method takes n equal steps. Leave it out.")
+        if n is None:
+            raise TypeError("This method needs its number of steps, such as solve_ivp(..., n=100).")
+
+        def f(t: float, y: Array) -> Any:
+            self.nfev += 1
+            return fun(t, y[:, None] if vectorized else y)
+
+        run = Run.of(Problem(f, (t0, t_bound), y0), n, self._scheme, delta, noise)
+        super().__init__(fun, t0, run.start, t_bound, vectorized)
+        (block,) = blocks(1, check.seed_sequence(rng))
+        self._knots = zip(run.t.tolist(), march(run, block), strict=True)
+        next(self._knots)
+
+    def _step_impl(self) -> tuple[bool, None]:
+        self._y_old = self.y
+        self.t, y = next(self._knots)
+        self.y = y[:, 0].copy()
+        return True, None
+
+    def _dense_output_impl(self) -> DenseOutput:
+        assert self.t_old is not None
+        return _Chord(self.t_old, self.t, self._y_old, self.y)
+
+
+class EE(_Method):
+    """The randomized explicit Euler scheme."""
+
+    _scheme = "EE"
+
+
+class IE(_Method):
+    """The randomized implicit Euler scheme."""
+
+    _scheme = "IE"
+
+
+class RK(_Method):
+    """The randomized two-stage Runge-Kutta scheme."""
+
+    _scheme = "RK"
