@@ -66,8 +66,9 @@ def _one_slope(value: Any, d: int, time: float) -> Array:
 
 
 def _works_swapped(problem: Problem, time: float, state: Array, error: Exception) -> bool:
-    if isinstance(error, ValueError) and state.size == 1:
-        return False  # one number passes for a time too easily, and would hide the reader's own error
+    # A wrong order fails on the very first call. And one number passes for a time too easily to trust a ValueError.
+    if not np.array_equal(state, problem.y0) or (isinstance(error, ValueError) and state.size == 1):
+        return False
     try:
         _one_slope(problem.f(state.copy(), time, *problem.args), state.size, time)
     except Exception:  # whatever this guess raises, the first error is the one to report

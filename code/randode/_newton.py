@@ -23,6 +23,9 @@ def solve_implicit(f: Field, theta: float | Array, y: Array, h: float) -> Array:
         size = np.abs(u) + np.abs(y)
         solved = (np.abs(correction) <= TOLERANCE * (size + 1e-3 * norm(size))).all(axis=0)
         if solved.all():
+            # At a jump of f the correction vanishes though the equation is far from true.
+            if (norm(y + h * slope - u) > 1e-3 * norm(size)).any():
+                break
             return u + correction
         if not np.isfinite(correction).all():
             break
@@ -44,7 +47,7 @@ def no_solution(time: float) -> SolverError:
     """The error for a step whose equation was not solved."""
     return SolverError(
         f"The implicit step near t = {time:.6g} has no solution that Newton's method can find. Use a larger n. "
-        "If that fails too, the solution may blow up there, or f is not a continuous function of y."
+        "If that fails too, the solution may blow up there, or f jumps in y, or f is random (use noise= for that)."
     )
 
 
