@@ -25,11 +25,20 @@ refresh: .venv/.book  ## run the notebooks and store their outputs
 	TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --execute --inplace \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
 
+tables: .venv/.numba  ## recompute the paper's tables into book/data
+	$(BIN)/python -m randode._tables
+
+coverage: .venv/.book  ## measure the calibrated band's coverage into book/data
+	$(BIN)/python benchmarks/calibration.py
+
+bench: .venv/.bench  ## time the engines
+	$(BIN)/python benchmarks/engines.py
+
 .venv/.book: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet -r requirements.txt
 	touch $@
 
-.venv/.test .venv/.bench: .venv/.%: .venv/.book
+.venv/.test .venv/.numba .venv/.bench: .venv/.%: .venv/.book
 	$(BIN)/pip install --quiet -r requirements.txt -e ".[$*]"
 	touch $@
