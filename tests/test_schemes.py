@@ -78,6 +78,10 @@ def test_newton_solves_hard_steps_at_any_scale(f, y0, size):
     np.testing.assert_allclose(np.diff(y), 0.1 * f(y[:, 1:]), rtol=1e-7, atol=1e-13)
 
 
+def test_implicit_euler_decays_all_the_way_to_zero():
+    assert solve(Problem(lambda t, y: -1e7 * y, (0, 1), [1, 2]), 100, scheme="IE").y[:, -1].tolist() == [0, 0]
+
+
 def test_implicit_euler_solves_robertsons_reactions():
     def reactions(t, y):
         slow, fast = 0.04 * y[0] - 1e4 * y[1] * y[2], 3e7 * y[1] ** 2

@@ -8,6 +8,7 @@ from ._problem import norm
 
 TOLERANCE = 1e-12  # on the last correction, relative to the size of the component
 ITERATIONS = 100
+TINY = 1e-290  # sizes below this count as zero, since they are about to underflow
 NUDGE = 2.0**-26  # for difference quotients: the square root of the rounding unit
 
 
@@ -20,7 +21,7 @@ def solve_implicit(f: Field, theta: float | Array, y: Array, h: float) -> Array:
     correction = _apply(inverse, y + h * slope - u)
     damping = np.ones(y.shape[1])
     for _ in range(ITERATIONS):
-        size = np.abs(u) + np.abs(y)
+        size = np.abs(u) + np.abs(y) + TINY
         solved = (np.abs(correction) <= TOLERANCE * (size + 1e-3 * norm(size))).all(axis=0)
         if solved.all():
             # At a jump of f the correction vanishes though the equation is far from true.
@@ -56,7 +57,7 @@ def _inverse_jacobian(f: Field, theta: float | Array, u: Array, h: float, slope:
     d, paths = u.shape
     size = np.where(u != 0, np.abs(u), np.abs(h * slope))
     size = np.maximum(size, 1e-6 * np.minimum(np.abs(h * slope), 1e6 * norm(u)))  # u may be passing through 0
-    size = np.where(size > 1e-290, size, np.maximum(norm(size), 1e-290))
+    size = np.where(size > TINY, size, np.maximum(norm(size), TINY))
     matrix = np.empty((paths, d, d))
     for k in range(d):
         nudged = u.copy()
