@@ -27,6 +27,7 @@ sphinx:
     - sphinx-mathjax-offline
   local_extensions:
     site_setup: book/_ext
+    live_figures: book/_ext
   config:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

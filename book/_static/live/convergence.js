@@ -1,0 +1,89 @@
+// Error against n, for each randomized scheme and its classical twin.
+Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount }) => {
+  const PATHS = 15;
+  const SCHEMES = {
+    EE: { tau: 0, twin: "classical explicit", shape: "circle" },
+    IE: { tau: 1, twin: "classical implicit", shape: "square" },
+    RK: { tau: 0.5, twin: "midpoint rule", shape: "triangle" },
+  };
+  const stepsOf = ({ grid }) => range(10, (k) => 2 ** (k + 3) + (grid === "odd"));
+
+  /** Each curve has the points [n, error]. A run that fails leaves NaN. */
+  function* simulate(settings) {
+    const [problem, steps] = [problemOf(settings), stepsOf(settings)];
+    const curves = Object.fromEntries(Object.keys(SCHEMES).map((scheme) => [scheme, { random: [], classical: [] }]));
+    const results = () => ({ curves, progress: curves.RK.random.length / steps.length });
+    for (const n of steps) {
+      const target = new Target({ problem, n }, 1);
+      for (const [scheme, { tau }] of Object.entries(SCHEMES)) {
+        const [run, errors] = [new Run({ ...settings, scheme, n }, problem), []];
+        try {
+          for (let index = 0; index <= PATHS; index++) {
+            errors.push(target.measure(run.path(n, index, index ? null : tau)).onKnots);
+            if (n > steps[2]) yield results;
+          }
+        } catch (error) {
+          if (!(error instanceof SolverError)) throw error;
+          errors.length = 0;
+        }
+        curves[scheme].classical.push([n, errors.shift() ?? Number.NaN]);
+        curves[scheme].random.push([n, errors.sort((a, b) => a - b)[PATHS >> 1] ?? Number.NaN]);
+      }
+    }
+  }
+
+  /** The slope of a line fitted on the logarithmic axes. */
+  function order(points) {
+    const logs = points.filter(([, error]) => error > 0).map((point) => point.map(Math.log));
+    const mean = (term) => logs.reduce((total, point) => total + term(point), 0) / logs.length;
+    const centre = mean(([x]) => x);
+    const slope = mean(([x, y]) => (x - centre) * y) / mean(([x]) => (x - centre) ** 2);
+    return logs.length < 2 ? "…" : (Math.round(-100 * slope) / 100).toFixed(2).replace("-", "−");
+  }
+
+  function draw([plot], { curves }, settings) {
+    const [steps, { delta }] = [stepsOf(settings), settings];
+    const points = Object.values(curves).flatMap(({ random, classical }) => [...random, ...classical]);
+    const powers = [delta, ...points.map(([, error]) => error)].filter((error) => error > 0).map(Math.log10);
+    const [low, high] = [10 ** Math.floor(Math.min(...powers) - 0.05), 10 ** (Math.max(...powers) + 0.25)];
+    plot.axes(
+      `The median of ${PATHS} paths, and the classical twins`,
+      { low: steps[0] / 1.2, high: steps.at(-1) * 1.1, log: true, ticks: steps, label: "steps n" },
+      { low, high, log: true, label: "largest error on the knots" },
+    );
+    for (const [scheme, { twin, shape }] of Object.entries(SCHEMES)) {
+      const { random, classical } = curves[scheme];
+      plot.line(classical, `scheme ${scheme} thin dashed`);
+      plot.dots(classical, shape, `scheme ${scheme} hollow`);
+      plot.line(random, `scheme ${scheme} bold`);
+      plot.dots(random, shape, `scheme ${scheme}`);
+      plot.key(`randomized ${scheme}`, `scheme ${scheme} bold`, shape);
+      plot.key(twin, `scheme ${scheme} thin dashed`, shape, `scheme ${scheme} hollow`);
+    }
+    if (delta > 0) {
+      plot.rule("y", delta, "ink dotted");
+      plot.key("noise level δ", "ink dotted");
+    }
+    const [failed] = points.findLast(([, error]) => Number.isNaN(error)) ?? [];
+    const [first, last] = [steps[0], curves.RK.random.at(-1)[0]].map(formatCount);
+    return {
+      numbers: Object.entries(curves).map(([scheme, { random, classical }]) => [
+        `Order of ${scheme}`,
+        order(random),
+        `${SCHEMES[scheme].twin}: ${order(classical)}`,
+      ]),
+      note:
+        `Each order is the slope of a line fitted from n = ${first} to ${last}. ` +
+        (failed
+          ? `An implicit step failed at n = ${failed}, which is left out.`
+          : "A classical twin keeps τ fixed, at 0, 1 or ½."),
+    };
+  }
+
+  const python = (settings) => [
+    "# The notebook's figure stops at a smaller n, so its fitted orders differ.",
+    `widgets.convergence(p, ${keywords(settings, "delta", "noise", "grid")})`,
+  ];
+
+  return { convergence: { panels: 1, numbers: 3, simulate, draw, python } };
+});

@@ -1,0 +1,94 @@
+// The probability of the exceptional set as a function of ξ, by itself and beside the theorem's bound.
+Live.define((live) => {
+  const { Run, Target, Sample, PATHS, quantile, exceedance, certifiedRadii, range, roundUp, besidePaper } = live;
+  const { keywords, format, formatStop, formatCount, formatInterval } = live;
+  const CHANCE = { low: 1e-5, high: 1.5, log: true, label: "P(error > ξ max(h^γ, δ))" };
+  const LEVELS = range(60, (k) => 0.99 * (CHANCE.low / 0.99) ** (k / 59)); // at which the theorem's curve is computed
+
+  /** Rows [ξ, estimate], spread over the sample's own range, which for Euler is narrow. */
+  function tailOf(sup) {
+    const [least, most] = [sup[0] * (1 - 1e-9), sup.at(-1)];
+    const xis = [0, ...range(80, (k) => least + (k / 80) * (most - least)), most * (1 - 1e-9), most];
+    return xis.map((xi) => [xi, exceedance(sup, xi)]);
+  }
+
+  function* simulate(settings) {
+    const run = new Run(settings);
+    const sample = new Sample(run, new Target(run));
+    const radii = certifiedRadii(run, LEVELS);
+    const bound = radii?.map((radius, k) => [radius / run.scale, LEVELS[k]]);
+    const results = () => ({ ...sample.sorted(), tail: tailOf(sample.sup), bound });
+    while (sample.count < PATHS) {
+      sample.grow();
+      yield results;
+    }
+  }
+
+  function drawTail(plot, tail, title, axis, label) {
+    plot.axes(title, { ...axis, label: "ξ" }, { ...CHANCE, label });
+    // Where no path was seen, the interval still reaches up from 0.
+    const rows = [...tail, [Math.max(axis.high, tail.at(-1)[0]), tail.at(-1)[1]]];
+    const interval = rows.map(([xi, { low, high }]) => [xi, low, high]);
+    const curve = tail.map(([xi, { value }]) => [xi, value]);
+    plot.ribbon(interval, "shade");
+    plot.line(curve, "scheme bold");
+    plot.key("simulated", "scheme bold");
+  }
+
+  function drawBound(plot, { tail, bound, sup }) {
+    if (!bound)
+      return drawTail(plot, tail, "No bound: the steps are too long", { low: 0, high: roundUp(sup.at(-1)) }, "");
+    // On a rough problem the bound is so far out that only a logarithmic axis shows both curves.
+    const [farthest, median] = [bound.at(-1)[0], sup[sup.length >> 1]];
+    const decade = (xi) => 10 ** Math.floor(Math.log10(xi));
+    const log = farthest > 40 * sup.at(-1);
+    const axis = log
+      ? { low: decade(median / 3), high: decade(20 * farthest), log }
+      : { low: 0, high: roundUp(1.05 * farthest) };
+    drawTail(plot, tail, "Beside the theorem’s bound", axis, "");
+    plot.line(bound, "ink dash-dot");
+    plot.key("proved bound", "ink dash-dot");
+  }
+
+  function draw([near, far], data, settings, printed) {
+    const [{ sup, onKnots, tail }, { xi, eps }] = [data, settings];
+    const [chance, cut] = [exceedance(sup, xi), quantile(sup, eps)];
+    const high = near.steady("right", roundUp(1.08 * Math.max(sup.at(-1), xi)));
+    drawTail(near, tail, "The chance of the exceptional set", { low: 0, high }, CHANCE.label);
+    near.rule("x", xi, "ink thin dashed");
+    near.rule("y", eps, "ink dotted");
+    near.dots([[xi, chance.value]], "circle", "ink");
+    near.dots(cut ? [[cut.value, eps]] : [], "diamond", "ink hollow");
+    near.handle("xi", "x", xi, `ξ = ${formatStop(xi)}`);
+    near.handle("eps", "y", eps, `ε = ${formatStop(eps)}`);
+    near.key("95% interval", "shade");
+    near.key("ξ̂", "", "diamond", "ink hollow");
+    drawBound(far, data);
+    const run = new Run(settings);
+    const proved = certifiedRadii(run, [eps])?.[0] / run.scale;
+    return {
+      numbers: [
+        [`Chance beyond ξ = ${formatStop(xi)}`, format(chance.value), formatInterval(chance)],
+        [
+          `ξ̂ for ε = ${formatStop(eps)}`,
+          cut ? format(cut.value) : "…",
+          cut ? formatInterval(cut) : "too few paths as yet",
+        ],
+        ["Proved ξ for that ε", proved ? format(proved) : "none", proved ? "for every noise" : "use a larger n"],
+        ["Paths", formatCount(sup.length), `of ${formatCount(PATHS)}`],
+      ],
+      note:
+        besidePaper(printed, settings, onKnots) ??
+        "Drag ξ or ε on the plot. A path’s error is its largest over the whole interval, and the ranges are 95% intervals.",
+    };
+  }
+
+  const python = (settings) => [
+    `options = dict(${keywords(settings, "n", "scheme", "delta", "noise")}, rng=0)`,
+    `errors = randode.sample_errors(p, paths=${PATHS}, **options)`,
+    `print(errors.exceptional_probability(${settings.xi}), errors.xi(${settings.eps}))`,
+    `widgets.exceptional_set(p, ${keywords(settings, "xi", "eps")}, **options)`,
+  ];
+
+  return { exceptional_set: { panels: 2, numbers: 4, simulate, draw, python } };
+});

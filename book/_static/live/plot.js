@@ -1,0 +1,175 @@
+// One panel: a title, axes, marks in SVG, a legend, and lines that can be dragged. live.css gives each look.
+Live.define(({ element, write, format }) => {
+  const SHAPES = {
+    circle: "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+    square: "m-3.5-3.5h7v7h-7z",
+    triangle: "m0-5l4.5 8h-9z",
+    diamond: "m0-5l5 5l-5 5l-5-5z",
+    cross: "m-3.5-3.5l7 7m0-7l-7 7",
+  };
+  const range = (count, value) => Array.from({ length: count }, (_, k) => value(k));
+  let panels = 0;
+
+  /** The least round number that is at least x. An axis that ends there moves seldom while a sample grows. */
+  function roundUp(x, choices = [1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10]) {
+    const unit = 10 ** Math.floor(Math.log10(x));
+    return unit * choices.find((choice) => choice * unit >= x * (1 - 1e-9));
+  }
+
+  /** Map [low, high] to the pixels from `start` to `end`, with ticks at least `gap` pixels apart. */
+  function scale({ low, high, log, ticks }, start, end, gap) {
+    const warp = log ? (x) => Math.log10(Math.max(x, low / 1000)) : (x) => x;
+    const [from, span, room] = [warp(low), warp(high) - warp(low), Math.abs(end - start) / gap];
+    const step = log ? Math.ceil(span / room) : roundUp(span / room, [1, 2, 2.5, 5, 10]);
+    const first = Math.ceil(from / step - 1e-9);
+    const round = range(Math.floor((from + span) / step + 1e-9) - first + 1, (k) => (first + k) * step);
+    const label = (x) => (log && x !== 0 ? `10^${x}`.replace("-", "−") : format(log ? 1 : x, 4, true));
+    return {
+      at: (x) => start + ((warp(x) - from) / span) * (end - start),
+      ticks: ticks
+        ? ticks.filter((_, k) => k % Math.ceil(ticks.length / room) === 0).map((x) => [x, String(x)])
+        : round.map((x) => [log ? 10 ** x : x, label(x)]),
+    };
+  }
+
+  function tickLabel(x, y, anchor, text) {
+    const [base, power] = text.split("^");
+    const raised = power ? [element("tspan", { dy: "-0.5em" }, power)] : [];
+    return element("text", { x, y, "text-anchor": anchor }, base, ...raised);
+  }
+
+  class Plot {
+    handles = {};
+    held = {};
+    dragging = false;
+    clip = `live-clip-${panels++}`;
+
+    /** `drag(name, distance)` should move a control to the stop whose distance from the pointer is least. */
+    constructor(drag, release) {
+      const part = (name) => element("div", { class: `live-${name}` });
+      Object.assign(this, { drag, release, svg: element("svg") });
+      for (const name of ["title", "ylabel", "area", "xlabel", "legend"]) this[name] = part(name);
+      this.area.append(this.svg);
+      this.node = part("panel");
+      this.node.append(this.title, this.ylabel, this.area, this.xlabel, this.legend);
+    }
+
+    measure() {
+      const em = Number.parseFloat(getComputedStyle(this.area).fontSize);
+      this.size = { width: this.area.clientWidth, height: this.area.clientHeight, em };
+    }
+
+    /** An axis's limit, held still during a drag so that the line stays under the pointer. */
+    steady(name, limit) {
+      if (!this.dragging) this.held[name] = limit;
+      return this.held[name];
+    }
+
+    clear() {
+      this.svg.replaceChildren();
+      this.legend.replaceChildren();
+      for (const handle of Object.values(this.handles)) handle.hidden = !this.dragging;
+    }
+
+    /** Start a picture. An axis is { low, high, label }, and perhaps log and ticks. */
+    axes(title, x, y) {
+      const { width, height, em } = this.size;
+      const [top, bottom, right] = [0.6 * em, height - 1.6 * em, width - 0.9 * em];
+      this.y = scale(y, bottom, top, 2.3 * em);
+      const left = em * Math.max(2.6, 0.9 + 0.48 * Math.max(...this.y.ticks.map(([, text]) => text.length)));
+      this.x = scale(x, left, right, 3.4 * em);
+      this.box = { left, right, top, bottom };
+      write(this.title, title);
+      write(this.xlabel, x.label);
+      write(this.ylabel, y.label);
+      this.clear();
+      const [xs, ys] = [this.x, this.y].map(({ at, ticks }) => ticks.map(([value]) => Math.round(at(value)) + 0.5));
+      const frame = `M${Math.round(left) + 0.5} ${top}V${Math.round(bottom) + 0.5}H${right}`;
+      this.marks = element("g", { "clip-path": `url(#${this.clip})` });
+      this.svg.append(
+        element("clipPath", { id: this.clip }, element("path", { d: `M${left} 0H${width}V${bottom}H${left}z` })),
+        element("path", { class: "grid", d: ys.map((at) => `M${left} ${at}H${right}`).join("") }),
+        element("path", { class: "axis", d: frame + xs.map((at) => `M${at} ${bottom}v5`).join("") }),
+        ...this.x.ticks.map(([, text], k) => tickLabel(xs[k], bottom + 1.3 * em, "middle", text)),
+        ...this.y.ticks.map(([, text], k) => tickLabel(left - 0.4 * em, ys[k] + 0.3 * em, "end", text)),
+        this.marks,
+      );
+    }
+
+    /** Points are pairs [x, y]. One that is not finite leaves a gap. */
+    line(points, look) {
+      let [d, pen] = ["", "M"];
+      for (const [x, y] of points) {
+        const known = Number.isFinite(x + y);
+        if (known) d += `${pen}${Math.round(10 * this.x.at(x)) / 10} ${Math.round(10 * this.y.at(y)) / 10}`;
+        pen = known ? "L" : "M";
+      }
+      this.marks.append(element("path", { class: look, d }));
+    }
+
+    /** Shade between the two heights of each [x, low, high]. */
+    ribbon(rows, look) {
+      this.line([...rows.map(([x, low]) => [x, low]), ...rows.map(([x, , high]) => [x, high]).reverse()], look);
+    }
+
+    rule(axis, value, look) {
+      const { left, right, top, bottom } = this.box;
+      const d = axis === "x" ? `M${this.x.at(value)} ${top}V${bottom}` : `M${left} ${this.y.at(value)}H${right}`;
+      this.marks.append(element("path", { class: look, d }));
+    }
+
+    /** Markers may overlap the axes, but those beyond them are left out. */
+    dots(points, shape, look) {
+      const pixels = points.map(([x, y]) => [this.x.at(x), this.y.at(y)]);
+      const seen = pixels.filter(([x, y]) => x >= this.box.left - 1 && y >= 0 && y <= this.box.bottom + 1);
+      const d = seen.map(([x, y]) => `M${x} ${y}${SHAPES[shape]}`).join("");
+      this.svg.append(element("path", { class: `dot ${shape} ${look}`, d }));
+    }
+
+    /** Add to the legend: a line or a ribbon, a marker, or both. */
+    key(text, look, shape, dotLook = look) {
+      const [icon, label] = [element("svg", { viewBox: "0 0 26 12" }), element("span")];
+      if (look) icon.append(element("path", { class: look, d: look.includes("shade") ? "M0 1h26v10H0z" : "M0 6h26" }));
+      if (shape) icon.append(element("path", { class: `dot ${shape} ${dotLook}`, d: `M13 6${SHAPES[shape]}` }));
+      write(label, text);
+      this.legend.append(element("span", {}, icon, label));
+    }
+
+    /** Let the rule at place(value) be dragged, to move the control `name`. */
+    handle(name, axis, value, text, place = (stop) => stop) {
+      this.handles[name] ??= this.newHandle(name, axis);
+      const [handle, { left, right, top, bottom }] = [this.handles[name], this.box];
+      const at = this[axis].at(place(value));
+      const box = axis === "x" ? { left: at, top, height: bottom - top } : { top: at, left, width: right - left };
+      for (const [side, pixels] of Object.entries(box)) handle.style[side] = `${pixels}px`;
+      Object.assign(handle, { place, hidden: false });
+      write(handle.firstChild, text);
+    }
+
+    newHandle(name, axis) {
+      const handle = element("div", { class: `live-handle ${axis}`, "data-drags": name }, element("span"));
+      handle.onpointerdown = (event) => {
+        event.preventDefault();
+        handle.setPointerCapture(event.pointerId);
+        this.dragging = true;
+      };
+      handle.onpointermove = ({ clientX, clientY }) => {
+        if (!this.dragging) return;
+        const [corner, { left, right, top, bottom }] = [this.area.getBoundingClientRect(), this.box];
+        const [pointer, from, to] =
+          axis === "x" ? [clientX - corner.x, left, right] : [clientY - corner.y, top, bottom];
+        this.drag(name, (stop) => {
+          const at = this[axis].at(handle.place(stop));
+          return at > from - 1 && at < to + 1 ? Math.abs(at - pointer) : Infinity;
+        });
+      };
+      handle.onlostpointercapture = () => {
+        this.dragging = false;
+        this.release();
+      };
+      return this.area.appendChild(handle);
+    }
+  }
+
+  return { Plot, range, roundUp };
+});

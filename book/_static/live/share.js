@@ -1,0 +1,61 @@
+// A figure's settings as a link and as Python.
+Live.define(({ element, powerOf }) => {
+  const shared = (spec) => spec.controls.filter(({ kind }) => kind !== "button");
+
+  function linkTo(id, spec, settings) {
+    const url = new URL(location.href);
+    url.search = new URLSearchParams([["figure", id], ...shared(spec).map(({ name }) => [name, settings[name]])]);
+    url.hash = id;
+    return url.href;
+  }
+
+  /** A link can only choose among the values in the spec. Nothing else of it is used or shown. */
+  function readLink(id, spec) {
+    const [query, settings, refused] = [new URLSearchParams(location.search), {}, []];
+    for (const { name, label, options } of query.get("figure") === id ? shared(spec) : []) {
+      if (!query.has(name)) continue;
+      const known = [...options, ...Object.values(spec.presets).flatMap((preset) => preset[name] ?? [])];
+      const value = known.find((option) => String(option) === query.get(name));
+      if (value === undefined) refused.push(label);
+      else settings[name] = value;
+    }
+    return { settings, refused };
+  }
+
+  /** Python's keyword arguments for some of the settings. */
+  function keywords(settings, ...names) {
+    const literal = (name, value = settings[name]) =>
+      name === "delta" && typeof value === "string"
+        ? `(1 / ${settings.n}) ** ${Number(powerOf(value, settings).toFixed(10))}`
+        : JSON.stringify(value);
+    return names.map((name) => `${name}=${literal(name)}`).join(", ");
+  }
+
+  function pythonFor(figure, settings) {
+    const problem = settings.problem === "weierstrass" ? `weierstrass(${settings.rho})` : settings.problem;
+    const imports = ["import randode", "from randode import problems, widgets", ""];
+    return [...imports, `p = problems.${problem}`, ...figure.python(settings)].join("\n");
+  }
+
+  /** Buttons that copy, and that show the text too, since a browser may refuse its clipboard. */
+  function shareButtons(texts, say) {
+    const box = element("textarea", { readonly: "", hidden: "", wrap: "off", "aria-label": "Text to copy" });
+    const buttons = Object.entries(texts).map(([label, text]) => {
+      const button = element("button", { type: "button" }, label);
+      button.onclick = async () => {
+        Object.assign(box, { value: text(), rows: text().split("\n").length + 1, hidden: false });
+        try {
+          await navigator.clipboard.writeText(box.value);
+          say("Copied.");
+        } catch {
+          box.select();
+          say("Copy the text below.");
+        }
+      };
+      return button;
+    });
+    return { buttons, box };
+  }
+
+  return { linkTo, readLink, keywords, pythonFor, shareButtons };
+});

@@ -1,0 +1,86 @@
+// The geometry of one step from a point on the solution, and its error for every τ.
+Live.define(({ Run, range, keywords, format, formatStop }) => {
+  const START = 0.25; // problem A is flat at 0
+  const NOTES = {
+    EE: "The slope is read at time θ and the old value, and followed across the whole step.",
+    IE: "The slope is read at time θ and the new value: the one to which that very slope leads.",
+    RK: "The first slope leads to time θ. The slope found there is followed across the whole step.",
+  };
+  const oneStep = (settings) => new Run({ ...settings, n: 1 });
+
+  function* simulate(settings) {
+    const run = oneStep(settings);
+    const times = range(401, (k) => START + (k / 400) * run.h);
+    const solution = times.map((t) => [t, run.problem.exact(t)]);
+    const ends = range(101, (k) => run.step(START, solution[0][1], k / 100));
+    yield () => ({ solution, ends, progress: 1 });
+  }
+
+  function padded(values, label) {
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    const pad = 0.14 * (high - low);
+    return { low: low - pad, high: high + pad, label };
+  }
+
+  function drawGeometry(plot, { solution, ends }, { problem, scheme, h }, tau, end) {
+    const [y, theta] = [solution[0][1], START + tau * h];
+    const [from, to] = [
+      [START, y],
+      [START + h, end],
+    ];
+    const state = { EE: y, IE: end, RK: y + tau * h * problem.f(START, y) }[scheme];
+    const probes = [...(scheme === "RK" ? [from] : []), [theta, state]];
+    const heights = [...solution.map(([, z]) => z), ...ends, state];
+    plot.axes(
+      "One step",
+      { low: START - 0.12 * h, high: START + 1.12 * h, label: "t" },
+      plot.steady("y", padded(heights, "z(t)")),
+    );
+    plot.rule("x", theta, "faint thin");
+    plot.line(solution, "ink dashed");
+    // A dotted guide shows where the state at θ comes from: the old value, the new one, or an Euler step.
+    plot.line([scheme === "IE" ? to : from, [theta, state]], "scheme dotted");
+    plot.line([from, to], "scheme bold");
+    plot.dots([from, to], "circle", "scheme");
+    for (const [t, u] of probes) {
+      const slope = [-0.1 * h, 0.1 * h].map((reach) => [t + reach, u + reach * problem.f(t, u)]);
+      plot.line(slope, "ink bold");
+    }
+    plot.dots(probes, "diamond", "ink hollow");
+    plot.handle("tau", "x", tau, "θ", (stop) => START + stop * h);
+    plot.key("solution", "ink dashed");
+    plot.key("the step", "scheme bold", "circle", "scheme");
+    plot.key("slope from f", "ink bold", "diamond", "ink hollow");
+  }
+
+  function draw([geometry, summary], data, settings) {
+    const [{ solution, ends }, { tau }, run] = [data, settings, oneStep(settings)];
+    const [z, end] = [solution.at(-1)[1], run.step(START, solution[0][1], tau)];
+    const errors = ends.map((value) => z - value);
+    const mean = (errors.reduce((a, b) => a + b) - (errors[0] + errors[100]) / 2) / 100;
+    const curve = errors.map((error, k) => [k / 100, error]);
+    drawGeometry(geometry, data, run, tau, end);
+    summary.axes("Its error, for each τ", { low: 0, high: 1, label: "τ" }, padded([0, z - end, ...errors], "z − y"));
+    summary.rule("y", 0, "faint thin");
+    summary.rule("x", tau, "faint thin");
+    summary.rule("y", mean, "ink dotted");
+    summary.line(curve, "scheme bold");
+    summary.dots([[tau, z - end]], "circle", "scheme");
+    summary.handle("tau", "x", tau, "τ");
+    summary.key("this τ", "", "circle", "scheme");
+    summary.key("mean", "ink dotted");
+    return {
+      numbers: [
+        ["θ", format(START + tau * run.h, 4), `${START} + τh`],
+        ["New value", format(end, 4), `the solution is ${format(z, 4)}`],
+        ["Error", format(z - end), `at τ = ${formatStop(tau)}`],
+        ["Mean error over τ", format(mean), "the step’s bias"],
+      ],
+      note: `${NOTES[run.scheme]} Drag θ to move it.`,
+    };
+  }
+
+  const python = (settings) => [`widgets.step(p, ${keywords(settings, "h", "tau", "scheme")})`];
+
+  return { step: { panels: 2, numbers: 4, simulate, draw, python } };
+});

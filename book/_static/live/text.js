@@ -1,0 +1,47 @@
+// Elements, numbers and a little typesetting. Strings only ever become text nodes.
+Live.define(() => {
+  const SVG_TAGS = ["svg", "g", "path", "text", "tspan", "clipPath"];
+  // A power, or a letter that stands for a quantity.
+  const MATH = /(\^\([^)]*\)|\^[γ\d−.]+|ξ̂|[γδεθξτϱ]|(?<![A-Za-z'’])(?:tz|[fhntyzPW])(?![A-Za-z]))/;
+
+  function element(tag, attributes = {}, ...children) {
+    const node = SVG_TAGS.includes(tag)
+      ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+      : document.createElement(tag);
+    for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+    node.append(...children);
+    return node;
+  }
+
+  /** Nodes for a text such as "max(h^γ, δ)", with its symbols in italics and its powers raised. */
+  function typeset(text) {
+    return text.split(MATH).map((piece, k) => {
+      if (k % 2 === 0) return piece;
+      if (piece === "ξ̂") return element("var", { class: "hat" }, "ξ");
+      if (piece[0] === "^") return element("sup", {}, ...typeset(piece.replace(/[\^()]/g, "")));
+      return element("var", {}, piece);
+    });
+  }
+
+  function write(node, text) {
+    if (node.dataset.text === text) return;
+    node.dataset.text = text;
+    node.replaceChildren(...typeset(text));
+  }
+
+  /** With so many significant digits. Trailing zeros stay, unless the number is `exact`, as a slider's stop is. */
+  function format(x, digits = 3, exact = false) {
+    if (x === 0 || !Number.isFinite(x)) return x ? "∞" : "0";
+    const [mantissa, power] = x.toExponential(digits - 1).split("e");
+    const plain = power >= -4 && power < 5;
+    const number = plain ? Number(x.toPrecision(digits)).toFixed(Math.max(0, digits - 1 - power)) : mantissa;
+    const text = `${exact ? Number(number) : number}${plain ? "" : `×10^${Number(power)}`}`;
+    return text.replace(/^1×/, "").replaceAll("-", "−");
+  }
+
+  const formatStop = (x) => format(x, 6, true);
+  const formatCount = (count) => count.toLocaleString("en-US");
+  const formatInterval = ({ low, high }, digits) => `${format(low, digits)} to ${format(high, digits)}`;
+
+  return { element, write, format, formatStop, formatCount, formatInterval };
+});

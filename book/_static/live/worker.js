@@ -1,0 +1,75 @@
+// Runs a figure's `simulate` in a Worker, in short slices, so that new input can cancel it and scrolling can pause it.
+// `simulate` is a generator. After each bit of work it yields a function that returns the results so far.
+Live.define((live) => {
+  const SLICE = 6; // milliseconds between looks at the inbox
+  const FIRST_REPORT = 10; // later ones come ever more slowly
+  const SLOWEST_REPORT = 500;
+
+  /** The Worker's side. */
+  function serve(figure) {
+    const alarm = new MessageChannel(); // unlike a timer, it has no least delay
+    let [job, kept, paused, awake] = [null, {}, false, false];
+
+    function wake() {
+      if (awake || paused || !job) return;
+      awake = true;
+      alarm.port2.postMessage(null);
+    }
+
+    function work() {
+      const end = performance.now() + SLICE;
+      job.due ??= performance.now() + job.gap;
+      let next;
+      do {
+        next = job.steps.next();
+        job.results = next.value ?? job.results;
+      } while (!next.done && performance.now() < end);
+      if (!next.done && performance.now() < job.due) return;
+      postMessage({ id: job.id, data: job.results(), done: next.done });
+      job = next.done ? null : { ...job, due: null, gap: Math.min(5 * job.gap, SLOWEST_REPORT) };
+    }
+
+    alarm.port1.onmessage = () => {
+      awake = false;
+      try {
+        if (!paused) work();
+      } catch (error) {
+        if (!(error instanceof live.SolverError)) throw error;
+        postMessage({ id: job.id, failure: error.message, done: true });
+        [job, kept] = [null, {}];
+      }
+      wake();
+    };
+    self.onmessage = ({ data: { id, settings, key, pause } }) => {
+      paused = pause;
+      if (settings) {
+        if (kept.key !== key) kept = { key };
+        job = { id, steps: live[figure].simulate(settings, kept), gap: FIRST_REPORT };
+      }
+      wake();
+    };
+  }
+
+  /** The page's side. A Worker made from a Blob runs from file:// too. */
+  class Simulator {
+    id = 0;
+    constructor(figure, report) {
+      const source = `const live = {};
+        for (const part of [${Live.parts}]) Object.assign(live, part(live));
+        live.serve(${JSON.stringify(figure)});`;
+      this.worker = new Worker(URL.createObjectURL(new Blob([source], { type: "text/javascript" })));
+      this.worker.onmessage = ({ data }) => data.id === this.id && report(data);
+      this.worker.onerror = ({ message }) =>
+        report({ failure: `The simulation stopped. ${message ?? ""}`, done: true });
+    }
+    /** Cancel the last job and start one. Jobs in a row with the same key share the object `kept`. */
+    run(settings, key) {
+      this.worker.postMessage({ id: ++this.id, settings, key });
+    }
+    pause(pause) {
+      this.worker.postMessage({ pause });
+    }
+  }
+
+  return { serve, Simulator };
+});
