@@ -1,6 +1,7 @@
 """Gather one error from each path, by either engine, however the blocks of paths are shared out."""
 
 import importlib.util
+from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -65,19 +66,22 @@ def sample(
     paths: int,
     seed: np.random.SeedSequence,
     progress: bool | None = None,
-    plan: Plan = Plan(),  # noqa: B008 (it is frozen)
+    plan: Plan = Plan(),
 ) -> Array:
     """Return the distances of independent paths from the target."""
     todo, compiled = blocks(paths, seed), plan.engine == "numba"
-    with progress_bar("Sampling", run, paths, progress, hint=not compiled) as tick:
-        if plan.executor is None and (plan.workers == 1 or len(todo) == 1):
-            sampler = _sampler(run, target, True) if compiled else partial(_with_numpy, run, target)
-            return np.concatenate([sampler(block, tick) for block in todo])
-        if plan.executor is None or isinstance(plan.executor, ThreadPoolExecutor):
-            return _workers.on_threads(_sampler(run, target, compiled), todo, tick, plan.executor or plan.workers)
+    gather: Callable[[Tick], Array]
+    if plan.executor is None and (plan.workers == 1 or len(todo) == 1):
+        sampler = _sampler(run, target, True) if compiled else partial(_with_numpy, run, target)
+        gather = partial(_workers.in_order, sampler, todo)
+    elif plan.executor is None or isinstance(plan.executor, ThreadPoolExecutor):
+        gather = partial(_workers.on_threads, plan.executor or plan.workers, _sampler(run, target, compiled), todo)
+    else:
         bare = replace(run, problem=_workers.altered(run.problem, exact=None, bounds=None))
         job = partial(_on_worker, bare, Target(target.z, target.parts), compiled, Probe.of(run, target))
-        return _workers.on_executor(job, run, todo, tick, plan.executor)
+        gather = partial(_workers.on_executor, plan.executor, job, run, todo)
+    with progress_bar("Sampling", run, paths, progress, hint=not compiled) as tick:
+        return gather(tick)
 
 
 def _sampler(run: Run, target: Target, compiled: bool) -> Sampler:

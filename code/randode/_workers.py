@@ -26,7 +26,12 @@ TURN = threading.RLock()  # held while a reader's code runs, since that may writ
 WINDOW, WINDOW_BYTES = 4096, 2**28  # limits on the blocks that are handed out and not yet gathered
 
 
-def on_threads(sampler: Sampler, todo: list[Block], tick: Tick, pool: Executor | int) -> Array:
+def in_order(sampler: Sampler, todo: list[Block], tick: Tick) -> Array:
+    """Use the calling thread alone."""
+    return np.concatenate([sampler(block, tick) for block in todo])
+
+
+def on_threads(pool: Executor | int, sampler: Sampler, todo: list[Block], tick: Tick) -> Array:
     """Use the caller's pool, or so many threads of our own. After an error or an interrupt, none works on."""
     stop, counting = threading.Event(), threading.Lock()
 
@@ -44,7 +49,7 @@ def on_threads(sampler: Sampler, todo: list[Block], tick: Tick, pool: Executor |
         return _gather((pool.submit(sampler, block, tick_or_stop) for block in todo), WINDOW, lambda paths: None)
 
 
-def on_executor(job: Callable[[Block], Array], run: Run, todo: list[Block], tick: Tick, executor: Executor) -> Array:
+def on_executor(executor: Executor, job: Callable[[Block], Array], run: Run, todo: list[Block], tick: Tick) -> Array:
     """Send the job with each block. After an error or an interrupt, blocks that have not begun never do."""
     parcel = _pack(job, [run.problem.f, run.noise, run.scheme.step])
     futures = (executor.submit(_unpack_and_run, parcel, block) for block in todo)

@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 from numba import njit
 
+from ..schemes import IE
 from . import newton  # noqa: F401 (it teaches Numba the implicit step)
 from .vectors import bind, inlined, load, norm, store
 
@@ -37,14 +38,26 @@ def draw(streams, tile, out, count):
 @lru_cache(maxsize=64)
 def build(rhs, scheme, d):
     """Compile one scheme's step around one f. All else is an argument, and costs no new compilation."""
-    step, relative = inlined(scheme.step), scheme.relative_noise
+    step, relative, implicit = inlined(scheme.step), scheme.relative_noise, scheme == IE
     noise, knot_noise, new, old, worst, _ = layout(d)
 
     @inlined
     def f_tilde(data, t, y):
+        """f within the span, plus noise. As in `_noise.noisy`, a step has one draw for each time it visits."""
         (earliest, latest, lowest, spread), knot, at_knot, later = data
         error = (later if relative or t != knot else at_knot) * spread + lowest
         return rhs(min(max(t, earliest), latest), y) + (error * (1 + norm(y)) if relative else error)
+
+    @inlined
+    def path_data(limits, t, work, i):
+        return limits, t, load(work, knot_noise + i, TILE, d), load(work, noise + i, TILE, d)
+
+    @inlined
+    def take_step(f, t, h, work, i):
+        """Move path i, and return whether it is lost."""
+        y = step(f, t, load(work, old + i, TILE, d), h, work[i])
+        store(work, new + i, TILE, y)
+        return not norm(y) < math.inf
 
     @njit(nogil=True, error_model="numpy")
     def advance(first, last, knots, h, limits, start, z, parts, streams, draws, work, errors):
@@ -61,23 +74,21 @@ def build(rhs, scheme, d):
                     store(work, new + i, TILE, y)
                     work[worst + i] = norm(load(z, 0, 1, d) - y)
             draw(streams, tile, work, draws)
-            goal, lost = load(z, (j + 1) * parts * d, 1, d), 0
+            lost = 0
             for i in range(width):
-                f = bind(f_tilde, (limits, t, load(work, knot_noise + i, TILE, d), load(work, noise + i, TILE, d)))
-                y = load(work, new + i, TILE, d)
-                store(work, old + i, TILE, y)
-                y = step(f, t, y, h, work[i])
-                store(work, new + i, TILE, y)
-                distance = norm(goal - y)
-                work[worst + i] = max(work[worst + i], distance)
-                lost += not distance < math.inf
+                store(work, old + i, TILE, load(work, new + i, TILE, d))
+                lost += take_step(bind(f_tilde, path_data(limits, t, work, i), False), t, h, work, i)
+            if implicit and lost:  # the few paths that need Newton's method in full get it one by one
+                for i in range(width):
+                    if not norm(load(work, new + i, TILE, d)) < math.inf:
+                        lost += take_step(bind(f_tilde, path_data(limits, t, work, i), True), t, h, work, i) - 1
             if lost:
                 return move
-            for part in range(1, parts):
-                goal, s = load(z, (j * parts + part) * d, 1, d), part / parts
+            for part in range(1, parts + 1):
+                goal, back = load(z, (j * parts + part) * d, 1, d), 1 - part / parts
                 for i in range(width):
-                    y = load(work, old + i, TILE, d)
-                    between = y + s * (load(work, new + i, TILE, d) - y)
+                    y = load(work, new + i, TILE, d)
+                    between = y + back * (load(work, old + i, TILE, d) - y)
                     work[worst + i] = max(work[worst + i], norm(goal - between))
             if j == knots.size - 2:
                 for i in range(width):

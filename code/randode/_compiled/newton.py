@@ -6,7 +6,7 @@ import math
 from numba import carray
 from numba.extending import overload
 
-from .._newton import ITERATIONS, NUDGE, TOLERANCE, solve_implicit
+from .._newton import ITERATIONS, NUDGE, TINY, TOLERANCE, solve_implicit
 from .vectors import inlined, load, norm, stack, store
 
 
@@ -24,7 +24,7 @@ def _solve_implicit(f, theta, y, h):
         sizes = load(spare, 0, 1, d)
         for k in range(d):
             store(spare, 0, 1, u)
-            spare[k] += math.copysign(NUDGE * (sizes[k] if sizes[k] > 1e-290 else max(norm(sizes), 1e-290)), u[k])
+            spare[k] += math.copysign(NUDGE * (sizes[k] if sizes[k] > TINY else max(norm(sizes), TINY)), u[k])
             column = (f(theta, load(spare, 0, 1, d)) - slope) * (-h / (spare[k] - u[k]))
             for i in range(d):
                 rows[i, k], rows[i, d + k] = column[i] + (i == k), i == k
@@ -47,6 +47,29 @@ def _solve_implicit(f, theta, y, h):
             product = product + load(rows, d + k, 2 * d, d) * vector[k]
         return product
 
+    @inlined
+    def solved(correction, u, y):
+        small, floor = True, TINY + 1e-3 * (norm(u) + norm(y))
+        for k in range(d):
+            small &= abs(correction[k]) <= TOLERANCE * (abs(u[k]) + abs(y[k]) + floor)
+        return small
+
+    @inlined
+    def at_a_jump(residual, u, y):
+        """At a jump of f the correction vanishes though the equation is far from true."""
+        return norm(residual) > 1e-3 * (norm(u) + norm(y) + d * TINY)
+
+    def attempt(f, theta, y, h):
+        """Four corrections with one Jacobian settle most steps, and leave no loop to keep paths apart."""
+        rows, spare, slope = carray(stack(room), (d, 2 * d)), carray(stack(d), d), f(theta, y)
+        invert_jacobian(f, theta, y, h, slope, rows, spare)
+        u = y + apply(rows, h * slope)
+        u = u + apply(rows, y + h * f(theta, u) - u)
+        u = u + apply(rows, y + h * f(theta, u) - u)
+        residual = y + h * f(theta, u) - u
+        correction = apply(rows, residual)
+        return u + correction if solved(correction, u, y) and not at_a_jump(residual, u, y) else y * math.nan
+
     def solve(f, theta, y, h):
         rows, spare = carray(stack(room), (d, 2 * d)), carray(stack(d), d)
         u, slope, correction, damping, fast = y, f(theta, y), y, 1.0, False
@@ -54,11 +77,8 @@ def _solve_implicit(f, theta, y, h):
             if not fast:
                 invert_jacobian(f, theta, u, h, slope, rows, spare)
                 correction = apply(rows, y + h * slope - u)
-            solved, floor = True, 1e-3 * (norm(u) + norm(y))
-            for k in range(d):
-                solved &= abs(correction[k]) <= TOLERANCE * (abs(u[k]) + abs(y[k]) + floor)
-            if solved:
-                return u + correction
+            if solved(correction, u, y):
+                return y * math.nan if at_a_jump(y + h * slope - u, u, y) else u + correction
             size = norm(correction)
             if not math.isfinite(size):
                 break
@@ -72,4 +92,4 @@ def _solve_implicit(f, theta, y, h):
                 damping /= 2
         return y * math.nan
 
-    return solve
+    return solve if f.patient else attempt

@@ -110,9 +110,9 @@ def stack(typer, size):
 class Field(types.Callable):
     """A function with its first argument filled in. Numba's own closures cannot be passed to a step."""
 
-    def __init__(self, function, data):
-        self.function, self.data = function, data
-        super().__init__(f"Field({function}, {data})")
+    def __init__(self, function, data, patient):
+        self.function, self.data, self.patient = function, data, patient
+        super().__init__(f"Field({function}, {data}, {patient})")
 
     def get_call_type(self, context, args, kws):
         return typing.signature(args[1], *args, recvr=self)
@@ -136,7 +136,7 @@ def _call(context, builder, signature, args):
     return context.get_function(field.function, inner)(builder, args)
 
 
-@intrinsic
-def bind(typer, function, data):
-    """Return the field (t, y) ↦ function(data, t, y)."""
-    return Field(function, data)(function, data), lambda context, builder, signature, args: args[1]
+@intrinsic(prefer_literal=True)
+def bind(typer, function, data, patient):
+    """Return the field (t, y) ↦ function(data, t, y). Unless it is `patient`, an implicit step gives up early."""
+    return Field(function, data, patient.literal_value)(function, data, patient), lambda context, builder, signature, args: args[1]
