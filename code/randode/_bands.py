@@ -3,11 +3,11 @@
 from numpy.typing import ArrayLike
 
 from . import _checks as check
+from ._asymptotic import asymptotic_radius
 from ._calibrated import calibrated_radius
 from ._certified import certified_radius
 from ._checks import Seed
 from ._field import require_deterministic
-from ._limit import asymptotic_radius
 from ._noise import Noise
 from ._problem import Problem
 from ._reference import require_room

@@ -1,0 +1,225 @@
+"""The limit law against formulas, the paper's tables and simulation, and the band that it gives."""
+
+import math
+import warnings
+
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+from scipy.special import ndtr
+
+from randode import BandWarning, Problem, Scheme, confidence_band, limit_law, problems, sample_errors, solve
+from randode._tables import paper
+
+A, B = problems.A, problems.B
+
+
+def pendulum(t, y):
+    """Nonlinear, not autonomous, and with a Jacobian that is not symmetric."""
+    return np.array([y[1], -np.sin(y[0]) - 0.3 * y[1] + np.cos(2 * t), y[0] * y[1] - y[2]])
+
+
+def system(t_span=(0, 2)):
+    y0 = [1.0, 0.0, 0.5]
+    exact = solve_ivp(pendulum, t_span, y0, "DOP853", dense_output=True, rtol=1e-12, atol=1e-13).sol
+    return Problem(pendulum, t_span, y0, exact=exact, vectorized=True)
+
+
+def pulse(width):
+    def f(t, y):
+        return np.exp(-0.5 * ((t - 0.637) / width) ** 2) / (width * math.sqrt(2 * math.pi)) + 0 * y
+
+    return Problem(f, (0, 1), 0, exact=lambda t: ndtr((t - 0.637) / width), vectorized=True)
+
+
+def jump(at):
+    return Problem(lambda t, y: (t > at) - y, (0, 1), 1, vectorized=True)
+
+
+def without_exact(problem):
+    return Problem(problem.f, problem.t_span, problem.y0, vectorized=True)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "mean", "variance", "power"),
+    [("EE", 2 * math.e / 3, 1 / 3, 1), ("IE", -2 * math.e / 3, 1 / 3, 1), ("RK", 0, 47 / 45, 1.5)],
+)
+def test_moments_on_a_match_the_integrals(scheme, mean, variance, power):
+    law, h = limit_law(A, 200, scheme=scheme, rng=0), 1 / 200
+    assert law.mean(1.0) / h**power == pytest.approx([mean], rel=1e-4)
+    assert law.cov(1.0)[0] / h**3 == pytest.approx([variance * math.e**2], rel=1e-4)
+
+
+@pytest.mark.parametrize("n", [100, 200, 500, 1000, 2000, 5000])
+def test_the_law_predicts_the_tables(n):
+    cells = [cell for cell in paper() if cell.n == n]
+    assert len(cells) == 24
+    for cell in cells:
+        law = limit_law(getattr(problems, cell.problem), n, scheme=cell.scheme, delta=cell.delta, rng=0)
+        assert abs(law.xi(0.05, sup="knots").value - cell.value) <= 0.03 * cell.value + cell.half_digit, cell
+
+
+@pytest.mark.parametrize(
+    ("t_span", "options"),
+    [
+        ((0, 2), {}),
+        ((2, 0), {"delta": 0.01}),
+        ((0, 2), {"delta": 2e-4, "noise": "bias", "y0_shift": [1e-4, 0, -1e-4]}),
+        ((2, 0), {"scheme": "EE", "delta": 0.005, "noise": "bias"}),
+        ((0, 2), {"scheme": "EE", "delta": 0.1}),
+        ((0, 2), {"scheme": "IE", "delta": 0.01}),
+    ],
+)
+def test_the_law_is_within_five_percent_of_simulation_on_a_system(t_span, options):
+    problem = system(t_span)
+    simulated = sample_errors(problem, 200, paths=6000, rng=1, **options).xi(0.05)  # good to about 1%
+    assert limit_law(problem, 200, rng=0, **options).xi(0.05).value == pytest.approx(simulated.value, rel=0.05)
+
+
+def test_mean_and_covariance_match_simulation_on_a_system():
+    problem, options, paths = system(), {"scheme": "EE", "delta": 0.01}, 4000
+    law, times = limit_law(problem, 400, rng=0, **options), np.array([0.7, 2.0])
+    assert (law.mean(times).shape, law.cov(times).shape, law.cov(0.7).shape) == ((3, 2), (3, 3, 2), (3, 3))
+    errors = problem.exact(times) - solve(problem, 400, paths=paths, rng=1, **options)(times)
+    for k, t in enumerate(times):
+        sd = np.sqrt(np.diag(law.cov(t)))
+        allowed = 4 * sd / math.sqrt(paths) + 0.02 * np.abs(law.mean(t)).max()  # the law is off by O(h)
+        assert (np.abs(errors[..., k].mean(axis=0) - law.mean(t)) < allowed).all()
+        assert np.abs((np.cov(errors[..., k].T) - law.cov(t)) / np.outer(sd, sd)).max() < 4 * math.sqrt(2 / paths)
+
+
+@pytest.mark.parametrize("problem", [B, system()])
+def test_leaping_over_knots_keeps_the_quantile(problem):
+    law, paths = limit_law(problem, 600, rng=0), 30_000
+    rng, error, worst = np.random.default_rng(1), np.zeros((problem.y0.size, paths)), 0
+    for growth, kick in zip(law._law.growth, law._law.kicks * law._law.unit, strict=True):
+        error = growth @ error + kick * rng.standard_normal(paths)
+        worst = np.maximum(worst, np.abs(error).sum(axis=0))
+    for eps in (0.5, 0.05):
+        radius = law.xi(eps, sup="knots").value * law._law.run.scale
+        assert np.mean(worst > radius) == pytest.approx(eps, abs=4 * math.sqrt(2 * eps * (1 - eps) / paths))
+
+
+def test_the_interval_sees_the_bend_between_knots():
+    parabola = Problem(lambda t, y: 2 * t + 0 * y, (0, 1), 0, exact=lambda t: t**2, vectorized=True)
+    law, errors = limit_law(parabola, 10, rng=0), sample_errors(parabola, 10, paths=50_000, rng=1)
+    assert law.xi(0.3).low > law.xi(0.3, sup="knots").high
+    assert law.xi(0.3).value == pytest.approx(errors.xi(0.3).value, rel=0.02)
+
+
+@pytest.mark.parametrize(("size", "offset"), [(1e-200, 0), (1e200, 0), (1, 1e6)])
+def test_units_and_offsets_do_not_matter(size, offset):
+    def f(t, y):
+        return size * np.sin(((y - offset) / size) ** 2)
+
+    moved = Problem(f, (0, 1), offset + size, exact=lambda t: offset + size * B.exact(t), vectorized=True)
+    expected = limit_law(B, 100, rng=0).xi(0.05).value
+    assert limit_law(moved, 100, rng=0).xi(0.05).value / size == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_plain_f_without_a_solution_gives_the_same_law():
+    plain = Problem(lambda t, y: [math.sin(y[0] ** 2)], (0, 1), 1)
+    assert limit_law(plain, 100, rng=0).cov(1.0) == pytest.approx(limit_law(B, 100, rng=0).cov(1.0), rel=1e-3, abs=0)
+
+
+def test_a_law_repeats_its_answer():
+    law = limit_law(A, 100)
+    assert law.xi(0.05) == law.xi(0.05)
+    assert repr(law) == "LimitLaw(scheme='RK', n=100, d=1, delta=0)"
+
+
+@pytest.mark.parametrize(
+    ("problem", "options"),
+    [(A, {}), (without_exact(B), {"delta": 0.01}), (A, {"scheme": "IE"}), (system((2, 0)), {"scheme": "EE"})],
+)
+def test_the_band_covers_and_is_not_much_too_wide(problem, options):
+    band = confidence_band(problem, 200, method="asymptotic", rng=0, **options)
+    errors = sample_errors(problem if problem.exact else B, 200, paths=4000, rng=1, **options).values
+    assert np.mean(errors <= band.radius) > 0.95 - 3 * math.sqrt(0.05 * 0.95 / 4000)
+    assert band.radius < 1.2 * np.quantile(errors, 0.95)
+    assert "not proved" in band.guarantee
+
+
+@pytest.mark.parametrize("known", [True, False])
+@pytest.mark.parametrize(("scheme", "n"), [("EE", 30), ("EE", 1000), ("IE", 100)])
+def test_the_band_covers_where_the_scheme_is_not_random(scheme, n, known):
+    band = confidence_band(B if known else without_exact(B), n, method="asymptotic", scheme=scheme, paths=99, rng=0)
+    assert band.contains(B.exact)
+    assert band.radius < 1.2 * sample_errors(B, n, scheme=scheme, paths=1).values[0]
+
+
+@pytest.mark.parametrize("scheme", ["EE", "IE", "RK"])
+@pytest.mark.parametrize(("slope", "exact"), [(1, None), (1, lambda t: 0.1 + t), (0, None)])
+def test_the_band_covers_where_only_rounding_is_left(scheme, slope, exact):
+    problem = Problem(lambda t, y: slope + 0 * y, (0, 1), 0.1, exact=exact, vectorized=True)
+    band = confidence_band(problem, 70, method="asymptotic", scheme=scheme, rng=0)
+    assert band.contains(lambda t: 0.1 + slope * t)
+    assert band.radius < 1e-11
+
+
+STIFF = Problem(lambda t, y: np.cos(t) - 1000 * (y - np.sin(t)), (0, 1), 0, exact=np.sin, vectorized=True)
+
+
+@pytest.mark.parametrize(
+    ("problem", "n", "scheme"),
+    [
+        (jump(0.503), 100, "RK"),
+        (jump(0.5001), 100, "RK"),  # only one τ in a hundred falls before this jump
+        (pulse(1e-3), 100, "RK"),
+        (pulse(1e-7), 100, "EE"),
+        (B, 10, "RK"),
+        (STIFF, 100, "IE"),
+    ],
+)
+def test_real_runs_contradict_the_law(problem, n, scheme):
+    with pytest.warns(BandWarning, match="contradict"):
+        limit_law(problem, n, scheme=scheme, rng=0)
+    with pytest.warns(BandWarning, match="contradict"):
+        confidence_band(problem, n, method="asymptotic", scheme=scheme, paths=99, rng=0)
+
+
+def test_one_step_is_not_gaussian_though_the_expansion_is_exact():
+    with pytest.warns(BandWarning, match="not Gaussian"):
+        limit_law(Problem(lambda t, y: 2 * t, (0, 1), 0, exact=lambda t: t**2), 1, rng=0)
+
+
+@pytest.mark.parametrize("width", [0.001, 0.004, 0.01, 0.03, 0.1])
+@pytest.mark.parametrize("eps", [0.05, 0.3])
+def test_a_band_covers_or_warns_as_a_pulse_gets_resolved(width, eps):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", BandWarning)
+        band = confidence_band(pulse(width), 100, eps=eps, method="asymptotic", paths=5000, rng=0)
+    missed = np.mean(sample_errors(pulse(width), 100, paths=2000, rng=1).values > band.radius)
+    assert caught or missed < eps + 3 * math.sqrt(eps / 2000)
+    assert not (caught and width == 0.1)
+
+
+@pytest.mark.parametrize(
+    ("problem", "options", "message"),
+    [
+        (problems.weierstrass(0.5), {}, "smooth f"),
+        (A, {"scheme": Scheme("mine", lambda f, t, y, h, tau: y, order=lambda rho: 1)}, "does not cover"),
+        (A, {"delta": 0.1, "noise": lambda t, y, rng: 0 * y}, "no noise function"),
+        (Problem(lambda t, y: np.sqrt(1 - y), (0, 1), 1, exact=np.ones_like), {}, "no derivative"),
+    ],
+)
+def test_what_the_law_does_not_cover_is_refused(problem, options, message):
+    with pytest.raises(ValueError, match=message):
+        limit_law(problem, 50, **options)
+    with pytest.raises(ValueError, match=message):
+        confidence_band(problem, 50, method="asymptotic", **options)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"paths": 5}, "at least 19"), ({"paths": 20.5}, "whole number"), ({"eps": 1e-9}, "too small")],
+)
+def test_bad_sample_sizes_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        confidence_band(A, 50, method="asymptotic", **options)
+
+
+@pytest.mark.parametrize(("options", "message"), [({"eps": 1e-9}, "too small"), ({"eps": 0.1, "sup": "ends"}, "sup")])
+def test_bad_questions_to_a_law_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        limit_law(A, 50, rng=0).xi(**options)
