@@ -1,0 +1,54 @@
+"""Our experiment against the paper's printed tables."""
+
+import pytest
+
+from randode import Estimate, _tables
+
+STORED = _tables.ours()
+
+
+def test_all_216_stored_cells_agree_with_the_paper():
+    cells = _tables.paper()
+    assert len(set(cells)) == 216
+    assert [cell.key for cell in cells if cell.disagreement(STORED[cell]) > 3.5] == []
+
+
+@pytest.mark.parametrize("n", [10, 20, 50, 100])
+def test_the_rows_up_to_100_recomputed(n):
+    cells = [cell for cell in _tables.paper() if cell.n == n]
+    assert len(cells) == 24
+    assert [cell.key for cell in cells if cell.disagreement(cell.compute()) > 3.5] == []
+
+
+def test_the_stored_implicit_euler_row_recomputed():
+    for cell in (cell for cell in _tables.all_cells() if cell.scheme == "IE" and cell.n == 10):
+        fresh, stored = cell.compute(), STORED[cell]
+        assert fresh.value == pytest.approx(stored.value, rel=1e-5, abs=3.5 * 2**0.5 * (fresh.high - fresh.low) / 3.92)
+
+
+def test_disagreement_counts_combined_standard_errors_beyond_rounding():
+    cell = _tables.Cell("RK", "A", 100, "0", "5.60")
+    assert cell.disagreement(Estimate(5.605, 5.605, 5.605)) == pytest.approx(0)
+    assert cell.disagreement(Estimate(5.705, 5.705 - 0.0196, 5.705 + 0.0196)) == pytest.approx(10 / 2**0.5)
+
+
+def test_an_interrupt_loses_no_finished_cell(tmp_path, monkeypatch):
+    cells, file, computed, compute = _tables.paper()[:4], tmp_path / "tables.csv", [], _tables.Cell.compute
+
+    def interrupted_once(cell, *args):
+        computed.append(cell)
+        if len(computed) == 3:
+            raise KeyboardInterrupt
+        return compute(cell, *args)
+
+    file.write_text("the old tables")
+    monkeypatch.setattr(_tables.Cell, "compute", interrupted_once)
+    with pytest.raises(KeyboardInterrupt):
+        _tables.recompute(cells, file, 100)
+    assert file.read_text() == "the old tables"
+    _tables.recompute(cells, file, 100)
+    assert computed == cells[:3] + cells[2:]
+    assert [xi.value for xi in _tables.ours(file).values()] == pytest.approx(
+        [compute(c, 100).value for c in cells], rel=1e-5
+    )
+    assert list(tmp_path.iterdir()) == [file]
