@@ -63,7 +63,7 @@ class LiveFigure(ui.VBox):  # type: ignore[misc]  # ipywidgets has no types
         self._scene: Scene | None = None
         self._notes: list[str] = []
         self._syncing = False
-        self._figure = Figure(figsize=(WIDTH / 120, HEIGHT / 120), dpi=120)
+        self._figure = Figure(figsize=(WIDTH / 120, HEIGHT / 120), dpi=120, layout="none")
         self._figure.set_layout_engine("none")  # fixed margins are faster, and the axes do not jump
         self._picture = ui.Image(format="png", layout={"max_width": "100%", "width": f"{WIDTH}px"})
         self._readout = ui.HTML()
