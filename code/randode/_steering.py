@@ -96,8 +96,10 @@ def _aims(
         variance = (signs * spread).sum(axis=-1).clip(1e-30)
         if climb:
             signs = np.where(mean + (gap / variance)[..., None] * spread < 0, -1.0, 1.0)
-    # The root spreads the picks wider than the law would, in case that it is wrong.
-    chances = softmax(log_ndtr(-gap / np.sqrt(variance)).ravel() / 2)
+    # The law may be wrong so far out. The root spreads the picks wider than it would, and a third of them
+    # go to the opposite signs, which skewed kicks or a nonlinear f can favour.
+    chances = softmax(log_ndtr(-gap / np.sqrt(variance)) / 2)
+    chances = (2 * chances + np.roll(chances, chances.shape[2] // 2, axis=2)).ravel() / 3
     order = np.lexsort(signs.reshape(chances.size, -1).T)  # like signs together, so that each gets its share
     picked = order[np.searchsorted(np.cumsum(chances[order]), (np.arange(AIMS) + 0.5) / AIMS)]
     for index, picks in zip(*np.unique(picked, return_counts=True), strict=True):

@@ -1,0 +1,161 @@
+"""Importance sampling against exact probabilities and plain sampling, and the honesty of its intervals."""
+
+import math
+from functools import cache
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from randode import BandWarning, Problem, Scheme, problems, sample_errors, tail_probability
+
+A, B = problems.A, problems.B
+SYSTEM = Problem(
+    lambda t, y: np.array([y[1], -y[0], 2 * t * y[2]]),
+    (1, 0),
+    [math.cos(1), -math.sin(1), 0.3 * math.e],
+    exact=lambda t: np.array([np.cos(t), -np.sin(t), 0.3 * np.exp(t**2)]),
+    vectorized=True,
+)
+
+
+@cache
+def exact(xi, n=100):
+    """RK on A multiplies y by an independent factor in each step. Convolve the law of log(y/z) between two walls."""
+    h = 1 / n
+    level, width, tau = xi * h**1.5, 0.002 * h**1.5, np.linspace(0, 1, 1001)
+    reach, stride = math.ceil(1.2 * level / width), math.ceil(4 * h**2 / width)
+    grid, edges = width * np.arange(-reach, reach + 1), width * (np.arange(-stride, stride + 2) - 0.5)
+    mass, absorbed = (grid == 0) * 1.0, 0.0
+    for t in h * np.arange(n):
+        change = np.log1p(2 * h * (t + tau * h) * (1 + 2 * t * tau * h)) - (2 * t * h + h**2)
+        mass = np.convolve(mass, np.diff(np.interp(edges, change, tau)), "same")
+        outside = np.exp((t + h) ** 2) * np.abs(np.expm1(grid)) > level
+        absorbed += mass[outside].sum()
+        mass[outside] = 0
+    return absorbed
+
+
+def coin(t, y, rng):
+    return rng.choice([-1.0, 1.0], y.shape)
+
+
+def standard_error(estimate):
+    return (estimate.high - estimate.low) / (2 * 1.96)
+
+
+@pytest.mark.parametrize(("xi", "known"), [(5.6, 5.02e-2), (8, 3.95e-3), (12, 1.026e-5), (16, 2.32e-9), (19, 6.62e-13)])
+def test_exact_values_are_met_within_ten_percent(xi, known):
+    assert exact(xi) / known == pytest.approx(1, rel=0.005)
+    estimate = tail_probability(A, 100, xi, sup="knots", rng=0)
+    assert estimate.value / exact(xi) == pytest.approx(1, rel=0.1)
+    assert standard_error(estimate) < 0.04 * estimate.value
+
+
+@pytest.mark.parametrize("xi", [6, 12])
+def test_intervals_cover_at_their_stated_rate(xi):
+    trials, truth = 150, exact(xi, 20)
+    estimates = [tail_probability(A, 20, xi, paths=2000, sup="knots", rng=seed) for seed in range(trials)]
+    covered = sum(estimate.low <= truth <= estimate.high for estimate in estimates)
+    assert covered >= stats.binom.ppf(0.001, trials, 0.95)
+    scores = np.array([(estimate.value - truth) / standard_error(estimate) for estimate in estimates])
+    assert scores.std() == pytest.approx(1, abs=3.5 / math.sqrt(2 * trials))  # so they are not too wide either
+    assert abs(scores.mean()) < 3.5 / math.sqrt(trials)
+
+
+@pytest.mark.parametrize(
+    ("problem", "n", "options"),
+    [
+        (B, 30, {}),
+        (B, 30, {"scheme": "EE", "delta": 0.03}),  # the noise is all that is random
+        (A, 30, {"delta": 0.03}),
+        (A, 20, {"scheme": "IE", "delta": 0.05}),
+        (A, 30, {"scheme": "EE", "delta": 0.02, "noise": "bias", "y0_shift": -0.02}),
+        (A, 30, {"delta": 0.005, "noise": coin}),
+        (problems.weierstrass(0.3), 12, {"scheme": "EE"}),
+        (SYSTEM, 20, {"delta": 0.02}),
+        (A, 2, {}),
+    ],
+)
+def test_it_agrees_with_plain_sampling(problem, n, options):
+    xi = sample_errors(problem, n, paths=2000, rng=2, **options).xi(0.02).value
+    plain = sample_errors(problem, n, paths=60_000, rng=1, **options).exceptional_probability(xi)
+    steered = tail_probability(problem, n, xi, rng=0, **options)
+    assert abs(steered.value - plain.value) < 3.5 * math.hypot(standard_error(steered), standard_error(plain))
+    assert standard_error(steered) < 0.7 * math.sqrt(plain.value / 10_000)  # and beats it, path for path
+
+
+def test_steering_finds_the_side_that_a_gaussian_law_overlooks():
+    """Euler drifts below this solution, but its largest errors lie above."""
+    estimate = tail_probability(problems.weierstrass(0.5), 64, 7, scheme="EE", paths=20_000, rng=0)
+    assert standard_error(estimate) < 0.08 * estimate.value
+
+
+def test_noise_is_steered_far_into_the_tail():
+    """On y' = 0 the error after two steps is the sum of two uniform numbers, whose tail is a triangle."""
+    still = Problem(lambda t, y: 0 * y, (0, 1), 0, exact=np.zeros_like, vectorized=True)
+    estimate = tail_probability(still, 2, 0.98, delta=1, rng=0)
+    assert abs(estimate.value - 0.02**2) < 3.5 * standard_error(estimate) < 0.15 * 0.02**2
+
+
+def test_a_plain_f_without_a_solution_gets_an_interval_that_allows_for_the_reference():
+    estimate = tail_probability(Problem(lambda t, y: 2 * t * y[0], (0, 1), 1), 20, 10, paths=2000, sup="knots", rng=0)
+    known = tail_probability(A, 20, 10, paths=2000, sup="knots", rng=0)
+    assert estimate.low < exact(10, 20) < estimate.high
+    assert known.high / known.low < estimate.high / estimate.low < 3
+
+
+@pytest.mark.parametrize("size", [1e-200, 1e200])
+def test_units_do_not_matter(size):
+    scaled = Problem(A.f, (0, 1), size, exact=lambda t: size * A.exact(t), vectorized=True)
+    estimate = tail_probability(scaled, 20, 12 * size, paths=2000, sup="knots", rng=0)
+    assert abs(estimate.value - exact(12, 20)) < 3.5 * standard_error(estimate)
+
+
+def test_what_is_sure_or_not_random_is_simply_counted():
+    assert tail_probability(A, 20, 0, paths=100, rng=0).value == 1
+    assert tail_probability(B, 10, 0.1, scheme="EE", paths=100, rng=0).value == 1
+    never = tail_probability(B, 10, 0.3, scheme="EE", paths=100, rng=0)
+    assert never.value == never.low == 0 < never.high
+
+
+@pytest.mark.parametrize("xi", [50, 1e300])
+def test_a_level_out_of_reach_warns(xi):
+    with pytest.warns(BandWarning, match="No path"):
+        estimate = tail_probability(A, 20, xi, paths=1000, rng=0)
+    assert estimate.value == estimate.low == 0 < estimate.high
+
+
+def test_degenerate_weights_warn_and_leave_an_interval_that_holds():
+    """A noise function is not steered. Where it makes the error, steering τ leads the paths astray."""
+    options = {"delta": 0.1, "noise": coin}
+    errors = sample_errors(A, 30, paths=100_000, rng=1, **options)
+    with pytest.warns(BandWarning, match="degenerated"):
+        estimate = tail_probability(A, 30, errors.xi(0.002).value, rng=0, **options)
+    assert estimate.low < 0.002 < estimate.high < 0.02
+
+
+@pytest.mark.parametrize("paths", [1, 100])
+def test_too_few_paths_warn(paths):
+    with pytest.warns(BandWarning):
+        estimate = tail_probability(A, 20, 12, paths=paths, sup="knots", rng=0)
+    assert estimate.low == 0 < exact(12, 20) < estimate.high
+
+
+def test_a_seed_repeats_the_estimate():
+    assert tail_probability(A, 10, 6, rng=3) == tail_probability(A, 10, 6, rng=3) != tail_probability(A, 10, 6, rng=4)
+
+
+@pytest.mark.parametrize(
+    ("n", "xi", "options", "message"),
+    [
+        (10, -1, {}, "xi must be"),
+        (10, 5, {"paths": 0}, "paths must be"),
+        (10, 5, {"sup": "ends"}, "sup must be"),
+        (10**6, 5, {}, "smaller n"),
+        (10, 5, {"scheme": Scheme("mine", lambda f, t, y, h, tau: y, order=lambda rho: 1)}, "does not cover"),
+    ],
+)
+def test_bad_input_is_refused(n, xi, options, message):
+    with pytest.raises(ValueError, match=message):
+        tail_probability(A, n, xi, **options)
