@@ -53,9 +53,11 @@ def check_band(figure):
 def check_exceptional_set(figure):
     problem, value, options = setting(figure)
     errors = sample_errors(problem, value["steps n"], rng=0, **options)
-    chance, cut, _ = (text.split()[0] for text in shown(figure).values())
+    chance, cut, proved, _ = (text.split()[0] for text in shown(figure).values())
     assert chance == f"{errors.exceptional_probability(value['multiple ξ']).value:.3g}"
     assert cut == f"{errors.xi(value['miss chance ε']).value:.3g}"
+    band = confidence_band(problem, value["steps n"], eps=value["miss chance ε"], method="certified", rng=0, **options)
+    assert float(proved) == pytest.approx(band.radius / errors.scale, rel=5e-3)
 
 
 def with_tau(scheme, fixed):

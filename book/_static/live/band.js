@@ -1,7 +1,7 @@
 // The solution in its band, and a magnified view of fresh paths that stay inside or escape.
 Live.define((live) => {
-  const { Run, Target, Sample, PATHS, quantile, calibrated, range, roundUp, besidePaper, keywords } = live;
-  const { format, formatStop, formatCount, formatInterval } = live;
+  const { Run, Target, Sample, PATHS, quantile, calibrated, range, roundUp, around } = live;
+  const { besidePaper, keywords, format, formatStop, formatCount, formatInterval } = live;
   const FRESH = 100; // paths in each draw
   const TIME = { low: 0, high: 1, label: "t" };
 
@@ -45,9 +45,7 @@ Live.define((live) => {
 
   function drawBand(plot, centre, radius) {
     const values = centre.flatMap(([, y, z]) => [y - radius, y + radius, z]);
-    const [low, high] = [Math.min(...values), Math.max(...values)];
-    const pad = 0.04 * (high - low);
-    plot.axes("The solution in its band", TIME, { low: low - pad, high: high + pad, label: "z(t)" });
+    plot.axes("The solution in its band", TIME, around(values, "z(t)", 0.04));
     const band = centre.map(([t, y]) => [t, y - radius, y + radius]);
     const solution = centre.map(([t, , z]) => [t, z]);
     plot.ribbon(band, "shade");
@@ -89,7 +87,11 @@ Live.define((live) => {
     return {
       numbers: [
         ["Radius", format(radius), source],
-        ["ξ̂", cut ? format(cut.value) : "…", cut ? formatInterval(cut) : "too few paths as yet"],
+        [
+          `ξ̂ from ${formatCount(sup.length)} paths`,
+          cut ? format(cut.value) : "…",
+          cut ? formatInterval(cut) : "too few paths as yet",
+        ],
         ["max(h^γ, δ)", format(scale), "the unit of ξ"],
         [
           "Hits on fresh paths",
@@ -99,7 +101,7 @@ Live.define((live) => {
       ],
       note:
         besidePaper(printed, settings, onKnots) ??
-        `Drag the band’s upper edge to set ξ yourself. ξ̂ and its 95% interval come from ${formatCount(sup.length)} other paths.`,
+        "Drag the band’s upper edge to set ξ yourself. The fresh paths play no part in ξ̂ or its 95% interval.",
     };
   }
 

@@ -70,20 +70,13 @@ Live.define(({ element, write, formatStop, deltaOf }) => {
   }
 
   function buildControls({ controls, presets }, id, change) {
-    const kinds = Object.entries({ slider, menu }).flatMap(([kind, build]) =>
-      controls
-        .filter((control) => control.kind === kind)
-        .map((control) => build(control, `${id}-${control.name}`, change)),
-    );
-    const buttons = controls
-      .filter(({ kind }) => kind === "button")
-      .map((each) => button(each, `${id}-${each.name}`, change));
-    const all = [...kinds, presetMenu(presets, `${id}-preset`, change), ...buttons];
+    const build = (control) => ({ slider, menu, button })[control.kind](control, `${id}-${control.name}`, change);
+    const all = [...controls.map(build), presetMenu(presets, `${id}-preset`, change)];
     const show = (settings) => {
       for (const [, showOne] of all) showOne(settings);
     };
     return { node: element("div", { class: "live-controls" }, ...all.map(([node]) => node)), show };
   }
 
-  return { buildControls, titleOf };
+  return { buildControls };
 });

@@ -47,7 +47,7 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
     const powers = [delta, ...points.map(([, error]) => error)].filter((error) => error > 0).map(Math.log10);
     const [low, high] = [10 ** Math.floor(Math.min(...powers) - 0.05), 10 ** (Math.max(...powers) + 0.25)];
     plot.axes(
-      `The median of ${PATHS} paths, and the classical twins`,
+      "Randomized against classical",
       { low: steps[0] / 1.2, high: steps.at(-1) * 1.1, log: true, ticks: steps, label: "steps n" },
       { low, high, log: true, label: "largest error on the knots" },
     );
@@ -73,17 +73,27 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
         `${SCHEMES[scheme].twin}: ${order(classical)}`,
       ]),
       note:
-        `Each order is the slope of a line fitted from n = ${first} to ${last}. ` +
-        (failed
-          ? `An implicit step failed at n = ${failed}, which is left out.`
-          : "A classical twin keeps τ fixed, at 0, 1 or ½."),
+        `Solid lines are medians of ${PATHS} paths. Orders are slopes fitted from n = ${first} to ${last}. ` +
+        (failed ? `An implicit step failed at n = ${failed}, which is left out.` : "A classical twin keeps τ fixed."),
     };
   }
 
+  const imports = ["from dataclasses import replace", "import numpy as np"];
   const python = (settings) => [
-    "# The notebook's figure stops at a smaller n, so its fitted orders differ.",
+    `steps = [${stepsOf(settings).join(", ")}]`,
+    `options = dict(${keywords(settings, "delta", "noise")}, sup="knots", rng=np.random.default_rng(0))`,
+    "",
+    "def order(scheme, paths):",
+    "    runs = [randode.sample_errors(p, n, scheme=scheme, paths=paths, **options) for n in steps]",
+    "    return -np.polyfit(np.log(steps), np.log([np.median(run.values) for run in runs]), 1)[0]",
+    "",
+    "for s, tau in (randode.schemes.EE, 0), (randode.schemes.IE, 1), (randode.schemes.RK, 0.5):",
+    "    twin = replace(s, step=lambda f, t, y, h, _: s.step(f, t, y, h, tau))",
+    `    print(s.name, order(s, ${PATHS}), order(twin, 1))`,
+    "",
+    "# In a notebook the figure stops at a smaller n, so its fitted orders differ.",
     `widgets.convergence(p, ${keywords(settings, "delta", "noise", "grid")})`,
   ];
 
-  return { convergence: { panels: 1, numbers: 3, simulate, draw, python } };
+  return { convergence: { panels: 1, numbers: 3, simulate, draw, imports, python } };
 });

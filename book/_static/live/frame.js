@@ -19,6 +19,13 @@ Live.define((live) => {
       if (refused.length) write(this.message, `Ignored in the link, as not among the choices: ${refused.join(", ")}.`);
       host.prepend(this.node);
       this.watch();
+      if (location.hash === `#${id}`) addEventListener("load", () => this.reveal());
+    }
+
+    /** A link may lead into a folded solution, and the mathematics above has changed the page's length. */
+    reveal() {
+      this.node.closest(".toggle-hidden")?.querySelector(".admonition-title").click();
+      this.node.scrollIntoView({ behavior: "instant" });
     }
 
     build(alt) {
@@ -46,8 +53,8 @@ Live.define((live) => {
         { id, class: `live-frame ${spec.figure}`, role: "group", "aria-label": "Live figure", "data-state": "waiting" },
         element("div", { class: "live-panels", role: "img", "aria-label": alt }, ...this.plots.map(({ node }) => node)),
         element("dl", { class: "live-numbers" }, ...this.cells.map((cell) => element("div", {}, ...cell))),
-        this.controls.node,
         this.note,
+        this.controls.node,
         element("div", { class: "live-actions" }, reset, ...buttons, enlarge, this.message),
         box,
         this.status,

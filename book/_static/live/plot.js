@@ -16,6 +16,12 @@ Live.define(({ element, write, format }) => {
     return unit * choices.find((choice) => choice * unit >= x * (1 - 1e-9));
   }
 
+  /** An axis that holds the values, with room to spare: a share of their range above, and one below. */
+  function around(values, label, above, below = above) {
+    const [low, high] = [Math.min(...values), Math.max(...values)];
+    return { low: low - below * (high - low), high: high + above * (high - low), label };
+  }
+
   /** Map [low, high] to the pixels from `start` to `end`, with ticks at least `gap` pixels apart. */
   function scale({ low, high, log, ticks }, start, end, gap) {
     const warp = log ? (x) => Math.log10(Math.max(x, low / 1000)) : (x) => x;
@@ -171,5 +177,5 @@ Live.define(({ element, write, format }) => {
     }
   }
 
-  return { Plot, range, roundUp };
+  return { Plot, range, roundUp, around };
 });

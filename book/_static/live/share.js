@@ -33,7 +33,7 @@ Live.define(({ element, powerOf }) => {
 
   function pythonFor(figure, settings) {
     const problem = settings.problem === "weierstrass" ? `weierstrass(${settings.rho})` : settings.problem;
-    const imports = ["import randode", "from randode import problems, widgets", ""];
+    const imports = [...(figure.imports ?? []), "import randode", "from randode import problems, widgets", ""];
     return [...imports, `p = problems.${problem}`, ...figure.python(settings)].join("\n");
   }
 

@@ -1,11 +1,12 @@
 // The geometry of one step from a point on the solution, and its error for every τ.
-Live.define(({ Run, range, keywords, format, formatStop }) => {
+Live.define(({ Run, range, around, keywords, format, formatStop }) => {
   const START = 0.25; // problem A is flat at 0
   const NOTES = {
     EE: "The slope is read at time θ and the old value, and followed across the whole step.",
     IE: "The slope is read at time θ and the new value: the one to which that very slope leads.",
     RK: "The first slope leads to time θ. The slope found there is followed across the whole step.",
   };
+  const heightAxis = (values, label) => around(values, label, 0.1, 0.35); // the handle's label lies below them
   const oneStep = (settings) => new Run({ ...settings, n: 1 });
 
   function* simulate(settings) {
@@ -14,12 +15,6 @@ Live.define(({ Run, range, keywords, format, formatStop }) => {
     const solution = times.map((t) => [t, run.problem.exact(t)]);
     const ends = range(101, (k) => run.step(START, solution[0][1], k / 100));
     yield () => ({ solution, ends, progress: 1 });
-  }
-
-  function padded(values, label) {
-    const [low, high] = [Math.min(...values), Math.max(...values)];
-    const pad = 0.14 * (high - low);
-    return { low: low - pad, high: high + pad, label };
   }
 
   function drawGeometry(plot, { solution, ends }, { problem, scheme, h }, tau, end) {
@@ -34,7 +29,7 @@ Live.define(({ Run, range, keywords, format, formatStop }) => {
     plot.axes(
       "One step",
       { low: START - 0.12 * h, high: START + 1.12 * h, label: "t" },
-      plot.steady("y", padded(heights, "z(t)")),
+      plot.steady("y", heightAxis(heights, "z(t)")),
     );
     plot.rule("x", theta, "faint thin");
     plot.line(solution, "ink dashed");
@@ -60,7 +55,11 @@ Live.define(({ Run, range, keywords, format, formatStop }) => {
     const mean = (errors.reduce((a, b) => a + b) - (errors[0] + errors[100]) / 2) / 100;
     const curve = errors.map((error, k) => [k / 100, error]);
     drawGeometry(geometry, data, run, tau, end);
-    summary.axes("Its error, for each τ", { low: 0, high: 1, label: "τ" }, padded([0, z - end, ...errors], "z − y"));
+    summary.axes(
+      "Its error, for each τ",
+      { low: 0, high: 1, label: "τ" },
+      heightAxis([0, z - end, ...errors], "z − y"),
+    );
     summary.rule("y", 0, "faint thin");
     summary.rule("x", tau, "faint thin");
     summary.rule("y", mean, "ink dotted");

@@ -31,7 +31,7 @@ Live.define(() => {
 
   /** With so many significant digits. Trailing zeros stay, unless the number is `exact`, as a slider's stop is. */
   function format(x, digits = 3, exact = false) {
-    if (x === 0 || !Number.isFinite(x)) return x ? "∞" : "0";
+    if (x === 0 || !Number.isFinite(x)) return String(x).replace("Infinity", "∞");
     const [mantissa, power] = x.toExponential(digits - 1).split("e");
     const plain = power >= -4 && power < 5;
     const number = plain ? Number(x.toPrecision(digits)).toFixed(Math.max(0, digits - 1 - power)) : mantissa;

@@ -74,7 +74,7 @@ PROBLEM = Control(
     },
 )
 RHO = Control(
-    "rho", "exponent ϱ", "slider", tuple(k / 10 for k in range(1, 11)), enabled_when={"problem": "weierstrass"}
+    "rho", "exponent ϱ", "slider", tuple(k / 20 for k in range(2, 21)), enabled_when={"problem": "weierstrass"}
 )
 
 

@@ -42,16 +42,15 @@ class ExceptionalSetScene(Scene):
     }
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
-        run = run_of(settings, problem)
+        self.run = run = run_of(settings, problem)
         target = target_for(run, check.seed_sequence(seed))
         values = sample(run, target, 10_000 if problem.vectorized else 1000, seed)
         self.errors, self.color = Errors(values, run.scale, target.margin), COLOR[run.scheme.name]
-        self.xis = np.linspace(0, values.max() / run.scale, 80)
+        # The points are spread over the sample's own range, which for Euler is narrow.
+        self.xis = np.append(0, np.linspace(values.min() * (1 - 1e-9), values.max() * (1 + 1e-9), 80) / run.scale)
         tail = [self.errors.exceptional_probability(xi) for xi in self.xis]
         self.value, self.low, self.high = np.array([(p.value, p.low, p.high) for p in tail]).T
-        self.bound = np.full(LEVELS.size, np.inf)
-        if problem.bounds and (run.scheme.name == "RK" or None not in (problem.bounds.dz_max, problem.bounds.z_max)):
-            self.bound = certified_radii(run, LEVELS) / run.scale
+        self.bound = certified_radii(run, LEVELS) / run.scale
 
     def draw(self, figure: Figure, settings: Settings) -> dict[str, str]:
         eps, xi = settings["eps"], settings["xi"]
@@ -60,25 +59,37 @@ class ExceptionalSetScene(Scene):
         self.draw_tail(near, 1.1 * max(self.xis[-1], xi), "Simulated, with its 95% interval")
         near.axvline(xi, color="black", linestyle="--", linewidth=1, label=f"ξ = {xi:g}")
         near.axhline(eps, color="black", linestyle=":", linewidth=1, label=f"ε = {eps:g}")
-        near.plot([xi], [chance.value], "ko", [cut.value], [eps], "kD", markersize=5)
-        near.set_ylabel("P(error > ξ max(h^γ, δ))")
+        near.plot([xi], [chance.value], "ko", markersize=5)
+        near.plot([cut.value], [eps], "kD", markersize=5, mfc="white", label=r"$\hat\xi$")
+        near.set_ylabel(r"P(error > ξ max(h$^\gamma$, δ))")
         near.legend(loc="lower left")
-        if (finite := np.isfinite(self.bound)).any():
-            self.draw_tail(far, 1.1 * self.bound[finite].max(), "Beside the theorem's bound")
-            far.plot(self.bound, LEVELS, "k-.", linewidth=1.2, label="bound")
-            far.legend(loc="lower center")
-        else:
-            self.draw_tail(far, near.get_xlim()[1], "No bound is known here")
+        self.draw_bound(far)
+        proved = certified_radii(self.run, np.array([eps]))[0] / self.run.scale
         return {
             f"P(error > {xi:g} max(h^γ, δ))": f"{chance.value:.3g} ({chance.low:.2g} to {chance.high:.2g})",
             f"ξ̂ for ε = {eps:g}": f"{cut.value:.3g} ({cut.low:.3g} to {cut.high:.3g})",
+            "Proved ξ for that ε": f"{proved:.3g}" if np.isfinite(proved) else "none",
             "Paths": f"{self.errors.values.size:,}",
         }
+
+    def draw_bound(self, ax: Axes) -> None:
+        farthest, largest = self.bound[0], self.xis[-1]
+        if not np.isfinite(farthest):
+            self.draw_tail(ax, 1.1 * largest or 1.0, "No bound is known here")
+            return
+        self.draw_tail(ax, 1.1 * farthest, "Beside the theorem's bound")
+        if farthest > 40 * largest > 0:  # as on a rough problem: only a logarithmic axis shows both curves
+            ax.set(xlim=(largest / 30, 3 * farthest), xscale="log")
+            ax.minorticks_off()
+        ax.plot(self.bound, LEVELS, "k-.", linewidth=1.2, label="proved")
+        ax.legend(loc="center", bbox_to_anchor=(0.55, 0.3))
 
     def draw_tail(self, ax: Axes, right: float, title: str) -> None:
         ax.set(yscale="log", ylim=(LOWEST, 1.5), xlim=(0, right), xlabel="ξ", title=title)
         ax.minorticks_off()
-        ax.fill_between(self.xis, np.maximum(self.low, LOWEST), self.high, color=self.color, alpha=0.25, linewidth=0)
+        # Where no path was seen, the interval still reaches up from 0.
+        xis, low, high = np.append(self.xis, right), *(np.append(end, end[-1]) for end in (self.low, self.high))
+        ax.fill_between(xis, np.maximum(low, LOWEST), high, color=self.color, alpha=0.25, linewidth=0)
         ax.plot(self.xis, self.value, color=self.color)
 
 
