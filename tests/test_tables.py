@@ -20,15 +20,17 @@ def test_the_rows_up_to_100_recomputed(n):
     assert [cell.key for cell in cells if cell.disagreement(cell.compute()) > 3.5] == []
 
 
-def test_the_stored_implicit_euler_row_recomputed():
-    for cell in (cell for cell in _tables.all_cells() if cell.scheme == "IE" and cell.n == 10):
-        fresh, stored = cell.compute(), STORED[cell]
-        assert fresh.value == pytest.approx(stored.value, rel=1e-5, abs=3.5 * 2**0.5 * (fresh.high - fresh.low) / 3.92)
+def test_the_stored_file_is_what_the_compiled_engine_gives():
+    assert list(STORED) == _tables.all_cells()
+    cells = [cell for cell in STORED if cell.n == 20]
+    assert len(cells) == 36
+    fresh = [cell.compute(engine="numba").value for cell in cells]
+    assert fresh == pytest.approx([STORED[cell].value for cell in cells], rel=1e-5)
 
 
 def test_disagreement_counts_combined_standard_errors_beyond_rounding():
     cell = _tables.Cell("RK", "A", 100, "0", "5.60")
-    assert cell.disagreement(Estimate(5.605, 5.605, 5.605)) == pytest.approx(0)
+    assert cell.disagreement(Estimate(5.604, 5.604, 5.604)) == 0
     assert cell.disagreement(Estimate(5.705, 5.705 - 0.0196, 5.705 + 0.0196)) == pytest.approx(10 / 2**0.5)
 
 

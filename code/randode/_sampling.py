@@ -1,7 +1,6 @@
 """Gather one error from each path, by either engine, however the blocks of paths are shared out."""
 
 import importlib.util
-from collections.abc import Callable
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
@@ -26,9 +25,8 @@ MAX_COMPILED_DIMENSION = 64
 class Plan:
     """Which engine runs the paths, and where. Build one with `Plan.of`."""
 
-    engine: str = "numpy"
-    workers: int = 1
-    executor: Executor | None = None
+    compiled: bool = False
+    pool: Executor | int = 1  # the caller's executor, or a number of threads
 
     @classmethod
     def of(
@@ -45,7 +43,8 @@ class Plan:
             raise ValueError("Give workers or executor, not both: an executor has its own workers.")
         if engine == "numba":
             _require_compilable(run)
-        return cls(engine, 1 if workers is None else check.count("workers", workers, MAX_WORKERS), executor)
+        threads = 1 if workers is None else check.count("workers", workers, MAX_WORKERS)
+        return cls(engine == "numba", threads if executor is None else executor)
 
 
 def _require_compilable(run: Run) -> None:
@@ -69,32 +68,30 @@ def sample(
     plan: Plan = Plan(),
 ) -> Array:
     """Return the distances of independent paths from the target."""
-    todo, compiled = blocks(paths, seed), plan.engine == "numba"
-    gather: Callable[[Tick], Array]
-    if plan.executor is None and (plan.workers == 1 or len(todo) == 1):
-        sampler = _sampler(run, target, True) if compiled else partial(_with_numpy, run, target)
-        gather = partial(_workers.in_order, sampler, todo)
-    elif plan.executor is None or isinstance(plan.executor, ThreadPoolExecutor):
-        gather = partial(_workers.on_threads, plan.executor or plan.workers, _sampler(run, target, compiled), todo)
+    todo = blocks(paths, seed)
+    pool = min(plan.pool, len(todo)) if isinstance(plan.pool, int) else plan.pool
+    if isinstance(pool, int | ThreadPoolExecutor):
+        gather = partial(_workers.on_threads, pool, _sampler(run, target, plan.compiled, shared=pool != 1))
     else:
-        bare = replace(run, problem=_workers.altered(run.problem, exact=None, bounds=None))
-        job = partial(_on_worker, bare, Target(target.z, target.parts), compiled, Probe.of(run, target))
-        gather = partial(_workers.on_executor, plan.executor, job, run, todo)
-    with progress_bar("Sampling", run, paths, progress, hint=not compiled) as tick:
-        return gather(tick)
+        bare = replace(run, problem=replace(run.problem, exact=None, bounds=None))  # these need not travel
+        job = partial(_on_worker, bare, Target(target.z, target.parts), plan.compiled, Probe.of(run, target))
+        gather = partial(_workers.on_executor, pool, job, run)
+    with progress_bar("Sampling", run, paths, progress, hint=not plan.compiled) as tick:
+        return gather(todo, tick)
 
 
-def _sampler(run: Run, target: Target, compiled: bool) -> Sampler:
-    """Return a sampler that several threads may call at once."""
-    if not compiled:
-        return lambda block, tick: _with_numpy(_workers.thread_safe(run, tick), target, block, tick)
-    from ._compiled.engine import Engine
+def _sampler(run: Run, target: Target, compiled: bool, shared: bool) -> Sampler:
+    """Return an engine's function of one block. If it is `shared`, several threads may call it at once."""
+    if compiled:
+        from ._compiled.engine import Engine
 
-    return Engine(run, target)
+        return Engine(run, target)
 
+    def with_numpy(block: Block, tick: Tick) -> Array:
+        states = march(_workers.thread_safe(run, tick) if shared else run, block)
+        return sup_distance(ticking(states, tick), target)
 
-def _with_numpy(run: Run, target: Target, block: Block, tick: Tick) -> Array:
-    return sup_distance(ticking(march(run, block), tick), target)
+    return with_numpy
 
 
 def _on_worker(run: Run, target: Target, compiled: bool, probe: Probe, block: Block) -> Array:
@@ -105,5 +102,5 @@ def _on_worker(run: Run, target: Target, compiled: bool, probe: Probe, block: Bl
                 "f gives other values on a worker than here. Either it draws random numbers (use delta= and noise= "
                 "for that), or it reads a global of another module that differs there (pass the value in args=)."
             )
-        sampler = _sampler(run, target, compiled)
+        sampler = _sampler(run, target, compiled, shared=True)
     return sampler(block, lambda steps: None)

@@ -1,21 +1,21 @@
 """Share out blocks among threads or processes, and gather their values in order."""
 
 import copy
+import pickle
 import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import ExitStack
 from dataclasses import replace
 from itertools import islice
-from pickle import loads
 from typing import Any, TypeAlias
 
+import cloudpickle
 import numpy as np
 
 from ._checks import Array
-from ._problem import Problem
 from ._progress import Tick
 from ._run import Block, Run
 from .schemes import EE, IE, RK
@@ -23,16 +23,14 @@ from .schemes import EE, IE, RK
 Sampler: TypeAlias = Callable[[Block, Tick], Array]  # from a block to the errors of its paths
 
 TURN = threading.RLock()  # held while a reader's code runs, since that may write to a buffer of its own
-WINDOW, WINDOW_BYTES = 4096, 2**28  # limits on the blocks that are handed out and not yet gathered
-
-
-def in_order(sampler: Sampler, todo: list[Block], tick: Tick) -> Array:
-    """Use the calling thread alone."""
-    return np.concatenate([sampler(block, tick) for block in todo])
+LIBRARIES = {"numpy", "scipy", "numba", *sys.stdlib_module_names}  # whose globals no reader changes
+IN_FLIGHT = 2**28  # bytes of jobs that may be handed to an executor and not yet gathered
 
 
 def on_threads(pool: Executor | int, sampler: Sampler, todo: list[Block], tick: Tick) -> Array:
-    """Use the caller's pool, or so many threads of our own. After an error or an interrupt, none works on."""
+    """Use the caller's pool, or so many threads. After an error or an interrupt, none works on."""
+    if pool == 1:
+        return np.concatenate([sampler(block, tick) for block in todo])
     stop, counting = threading.Event(), threading.Lock()
 
     def tick_or_stop(steps: int) -> None:
@@ -46,18 +44,18 @@ def on_threads(pool: Executor | int, sampler: Sampler, todo: list[Block], tick: 
         if isinstance(pool, int):
             pool = cleanup.enter_context(ThreadPoolExecutor(pool, thread_name_prefix="randode"))
         cleanup.callback(stop.set)
-        return _gather((pool.submit(sampler, block, tick_or_stop) for block in todo), WINDOW, lambda paths: None)
+        return _gather((pool.submit(sampler, block, tick_or_stop) for block in todo), len(todo), lambda paths: None)
 
 
 def on_executor(executor: Executor, job: Callable[[Block], Array], run: Run, todo: list[Block], tick: Tick) -> Array:
     """Send the job with each block. After an error or an interrupt, blocks that have not begun never do."""
     parcel = _pack(job, [run.problem.f, run.noise, run.scheme.step])
     futures = (executor.submit(_unpack_and_run, parcel, block) for block in todo)
-    window = min(WINDOW, max(16, WINDOW_BYTES // len(parcel)))
-    return _gather(futures, window, lambda paths: tick(paths * (run.n + 1)))
+    return _gather(futures, max(16, IN_FLIGHT // len(parcel)), lambda paths: tick(paths * (run.n + 1)))
 
 
-def _gather(futures: Iterable[Future[Array]], window: int, done: Callable[[int], object]) -> Array:
+def _gather(futures: Iterator[Future[Array]], window: int, done: Callable[[int], object]) -> Array:
+    """Keep `window` futures pending, and tell `done` how many paths each has brought."""
     pending: deque[Future[Array]] = deque()
     values = []
     try:
@@ -75,12 +73,10 @@ def _gather(futures: Iterable[Future[Array]], window: int, done: Callable[[int],
 
 def _pack(job: object, functions: list[object]) -> bytes:
     """Pickle the reader's functions with the present values of their globals, and not by name."""
-    import cloudpickle
-
     names = {str(getattr(f, "__module__", None)) for f in functions} - cloudpickle.list_registry_pickle_by_value()
     with ExitStack() as cleanup:
         for name in names & sys.modules.keys():
-            if name.partition(".")[0] not in {"randode", "numpy", "scipy", "numba", *sys.stdlib_module_names}:
+            if name.partition(".")[0] not in {"randode", *LIBRARIES}:
                 cloudpickle.register_pickle_by_value(sys.modules[name])
                 cleanup.callback(cloudpickle.unregister_pickle_by_value, sys.modules[name])
         try:
@@ -93,7 +89,7 @@ def _pack(job: object, functions: list[object]) -> bytes:
 
 
 def _unpack_and_run(parcel: bytes, block: Block) -> Array:
-    values: Array = loads(parcel)(block)
+    values: Array = pickle.loads(parcel)(block)
     return values
 
 
@@ -101,23 +97,16 @@ def thread_safe(run: Run, tick: Tick) -> Run:
     """Return the run with the reader's functions taking turns, and their results copied before the next turn."""
 
     def in_turn(function: Any) -> Any:
-        if not callable(function) or getattr(function, "__module__", None) == "randode.problems":
+        if not callable(function) or getattr(function, "__module__", None) == "randode.problems":  # known to be pure
             return function
 
         def call(*args: Any) -> Any:
             with TURN:
-                tick(0)  # one step of a slow f can outlast a reader's patience
+                tick(0)  # a chance to stop, since one step of a slow f can outlast a reader's patience
                 value = function(*args)
                 return value.copy() if isinstance(value, np.ndarray) else copy.deepcopy(value)
 
         return call
 
     scheme = run.scheme if run.scheme in (EE, IE, RK) else replace(run.scheme, step=in_turn(run.scheme.step))
-    return replace(run, problem=altered(run.problem, f=in_turn(run.problem.f)), noise=in_turn(run.noise), scheme=scheme)
-
-
-def altered(problem: Problem, **changes: object) -> Problem:
-    """Return a copy of a problem with some fields changed."""
-    twin = copy.copy(problem)
-    vars(twin).update(changes)
-    return twin
+    return replace(run, problem=replace(run.problem, f=in_turn(run.problem.f)), noise=in_turn(run.noise), scheme=scheme)

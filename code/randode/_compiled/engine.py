@@ -1,4 +1,3 @@
-# mypy: allow-untyped-calls
 """Drive a block of paths through the compiled loop, in calls short enough to interrupt."""
 
 from time import perf_counter
@@ -17,41 +16,37 @@ from ..schemes import IE, RK
 from .kernel import TILE, build, layout
 from .rhs import compile_rhs
 
-SLICE = 0.05  # seconds that one call should last at most
+SLICE = 0.05  # seconds that one call should last
 
 
 class Engine:
-    """Called with a block, it returns the distances of its paths from the target."""
+    """Called with a block, it returns the distances of its paths from the target. Threads may share it."""
 
     def __init__(self, run: Run, target: Target) -> None:
-        self.run, self.knots = run, run.t
         uniform, share = run.delta > 0 and run.noise == "uniform", run.delta / run.d
-        self.draws = TILE * (1 + uniform * run.d * (2 if run.scheme == RK else 1))
-        limits = (*sorted(run.problem.t_span), -share, 2 * share * uniform)
+        self.run, self.knots, self.span = run, run.t, sorted(run.problem.t_span)
+        self.noise_draws = run.d * (2 if run.scheme == RK else 1) if uniform else 0  # of one path on one step
+        limits = (*self.span, -share, 2 * share if uniform else 0.0)
         self.setting = (self.knots, run.h, limits, run.start, np.array(target.z.T, order="C"), target.parts)
         self.advance = build(compile_rhs(run.problem, Probe.of(run, target)), run.scheme, run.d)
         # An empty call compiles here, in the caller's thread, where an interrupt can reach it.
-        self.advance(0, 0, *self.setting, np.empty((0, 2, 0), np.uint64), 0, np.empty(0), np.empty(0))
+        self.advance(0, 0, *self.setting, np.empty((0, 2, 0), np.uint64), np.empty(0), np.empty(0))
 
     def streams(self, block: Block) -> NDArray[np.uint64]:
-        """Seed a generator for each path's τ, and for each of its noise terms. The shape is (tiles, 2, draws)."""
-        tiles, streams = -(-block.paths // TILE), block.streams()
-        streams_by_row = _aligned(tiles * 2 * self.draws).view(np.uint64).reshape(tiles, 2, self.draws)
-        for rng, part in zip(streams, np.split(streams_by_row, [TILE], axis=2), strict=True):
+        """Seed a generator for each path's τ, then for each of its noise terms: two words each, tile by tile."""
+        shape = (-(-block.paths // TILE), 2, TILE * (1 + self.noise_draws))
+        streams = _aligned(int(np.prod(shape))).view(np.uint64).reshape(shape)
+        for rng, part in zip(block.streams(), np.split(streams, [TILE], axis=2), strict=True):
             part[:] = rng.bit_generator.random_raw(part.shape)
-        return streams_by_row
+        return streams
 
     def __call__(self, block: Block, tick: Tick) -> Array:
-        n, streams, work, errors = (
-            self.run.n,
-            self.streams(block),
-            _aligned(layout(self.run.d)[-1]),
-            np.empty(block.paths),
-        )
+        n, streams, errors = self.run.n, self.streams(block), np.empty(block.paths)
+        work = _aligned(layout(self.run.d)[-1])
         done, moves, stride, reported = 0, len(streams) * n, 1, 0
         while done < moves:
             last, began = min(done + stride, moves), perf_counter()
-            done = self.advance(done, last, *self.setting, streams, self.draws, work, errors)
+            done = self.advance(done, last, *self.setting, streams, work, errors)
             if done < last:
                 raise self._failure(done % n, work)
             stride = max(1, min(16 * stride, int(stride * SLICE / (perf_counter() - began + 1e-7))))
@@ -68,7 +63,7 @@ class Engine:
         y, tau = work[old:worst].reshape(-1, TILE)[:, path], work[path]
 
         def f(time: float | Array, state: Array) -> Array:
-            return evaluate(run.problem, np.clip(time, *sorted(run.problem.t_span)), state)
+            return evaluate(run.problem, np.clip(time, self.span[0], self.span[1]), state)
 
         with np.errstate(all="ignore"):
             if np.isfinite(run.scheme.step(f, t, y, run.h, tau)).all() and run.scheme == IE:

@@ -1,4 +1,3 @@
-# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators
 """Sine, cosine and the exponential as plain arithmetic. The C library's take one number at a time."""
 
 import math

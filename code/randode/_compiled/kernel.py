@@ -1,4 +1,3 @@
-# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators
 """The compiled loop. Paths are the inner loop, so that one instruction moves several of them."""
 
 import math
@@ -15,19 +14,20 @@ TILE = 256  # paths that march together: few enough to stay in the first-level c
 
 
 def layout(d):
-    """Where the parts of a tile begin in one flat array, and its size. τ comes first.
+    """Where the parts of a tile begin in one flat array, and its size. Fixed offsets show that none overlap.
 
-    Each part is a row of TILE numbers, or d such rows. Fixed offsets show the compiler that none overlap.
+    In rows of TILE numbers: τ (1 row), the draws for the noise at the random time (d) and at the knot (d),
+    the new values (d), the old ones (d), and the largest error so far (1).
     """
     noise, knot_noise, new, old, worst = (TILE * (1 + k * d) for k in range(5))
     return noise, knot_noise, new, old, worst, worst + TILE
 
 
 @njit(nogil=True)
-def draw(streams, tile, out, count):
-    """Fill `out` with one uniform number from each of a tile's first `count` xoroshiro128+ streams."""
+def draw(streams, tile, out):
+    """Fill `out` with one uniform number from each of a tile's xoroshiro128+ streams."""
     u = np.uint64
-    for i in range(count):
+    for i in range(streams.shape[2]):
         a, b = streams[tile, 0, i], streams[tile, 1, i]
         out[i] = u((a + b) >> u(12) | u(0x3FF << 52)).view(np.float64) - 1  # 52 bits under the exponent of 1.0
         b ^= a
@@ -60,7 +60,7 @@ def build(rhs, scheme, d):
         return not norm(y) < math.inf
 
     @njit(nogil=True, error_model="numpy")
-    def advance(first, last, knots, h, limits, start, z, parts, streams, draws, work, errors):
+    def advance(first, last, knots, h, limits, start, z, parts, streams, work, errors):
         """Do moves `first` to `last`, where move number tile·n + j is step j of that tile.
 
         Return `last`, or the move on which a path was lost.
@@ -73,7 +73,7 @@ def build(rhs, scheme, d):
                 for i in range(width):
                     store(work, new + i, TILE, y)
                     work[worst + i] = norm(load(z, 0, 1, d) - y)
-            draw(streams, tile, work, draws)
+            draw(streams, tile, work)
             lost = 0
             for i in range(width):
                 store(work, old + i, TILE, load(work, new + i, TILE, d))

@@ -1,4 +1,3 @@
-# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators
 """`_newton.solve_implicit` for one path: the same iteration, and NaN where that one raises."""
 
 import math

@@ -1,5 +1,13 @@
-# mypy: allow-untyped-defs, allow-untyped-calls
-"""Run f on symbols, and write down what it does to them: the same sums, with no list or array left."""
+"""Run f on symbols, and write down what it does to them: the same sums, with no list or array left.
+
+For d = 2, `lambda t, y: [y[1], -k * math.sin(y[0])]` with k = 9.8 becomes
+
+    def f(t, y):
+        y0, y1, = y
+        v1 = sin(y0, )
+        v2 = (-9.8) * v1
+        return as_vector((1.0 * y1, 1.0 * v2, ))
+"""
 
 import math
 import numbers
@@ -64,13 +72,11 @@ class Symbol:
         return answer if _plain(self, other) else np.bool_(answer)  # the two differ under + and ~
 
     def __bool__(self):
-        return bool(self != 0)
+        return bool(self._compare("!=", 0))
 
-    __neg__, __pos__, __abs__ = (
-        partialmethod(_apply, "-{}"),
-        partialmethod(_apply, "{}"),
-        partialmethod(_apply, "abs({})"),
-    )
+    __neg__ = partialmethod(_apply, "-{}")
+    __pos__ = partialmethod(_apply, "{}")
+    __abs__ = partialmethod(_apply, "abs({})")
     __hash__ = None  # type: ignore[assignment]
 
 
@@ -81,9 +87,11 @@ def _plain(*operands):
 def _text(x):
     if isinstance(x, Symbol):
         return x.name
+    if type(x) is int and abs(x) < 100:
+        return f"({x})"  # so that y**2 stays a product
     if not isinstance(x, numbers.Real | np.bool_):
         raise TypeError(f"{x!r} is not a real number.")
-    return f"({x})" if type(x) is int and abs(x) < 100 else f"({float(x)})"  # y**2 stays a product
+    return f"({float(x)})"
 
 
 def _call(function, ufunc, *operands):

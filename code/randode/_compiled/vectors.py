@@ -1,4 +1,3 @@
-# mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators, allow-subclassing-any
 """Two Numba types that let the schemes' steps run on one path, in registers: a vector and a field."""
 
 import operator
@@ -21,6 +20,8 @@ register_model(Vector)(models.UniTupleModel)
 
 
 def _define(operation, instruction):
+    """Teach Numba an operation between vectors, or a vector and a float, entry by entry."""
+
     @type_callable(operation)
     def result_type(context):
         return lambda a, b: next((x for x in (a, b) if isinstance(x, Vector)), None)
@@ -42,9 +43,9 @@ _define(operator.mul, "fmul")
 
 
 @cache
-def vector_type(d):
+def _vector_type(d):
     """Return the type of vectors of length d."""
-    return Vector(types.float64, d, namedtuple("Vector", [f"y{k}" for k in range(d)]))  # type: ignore[misc]
+    return Vector(types.float64, d, namedtuple("Vector", [f"y{k}" for k in range(d)]))
 
 
 @intrinsic(prefer_literal=True)
@@ -54,11 +55,10 @@ def load(typer, array, first, stride, d):
         return None
 
     def generate(context, builder, signature, args):
-        return cgutils.pack_array(
-            builder, [builder.load(p) for p in _places(context, builder, array, args, d.literal_value)]
-        )
+        places = _places(context, builder, array, args, d.literal_value)
+        return cgutils.pack_array(builder, [builder.load(place) for place in places])
 
-    return vector_type(d.literal_value)(array, types.intp, types.intp, d), generate
+    return _vector_type(d.literal_value)(array, types.intp, types.intp, d), generate
 
 
 @intrinsic
@@ -80,7 +80,7 @@ def _places(context, builder, array, args, d):
 @intrinsic
 def as_vector(typer, numbers):
     """Give a tuple of floats the arithmetic of a vector."""
-    return vector_type(len(numbers))(numbers), lambda context, builder, signature, args: args[0]
+    return _vector_type(len(numbers))(numbers), lambda context, builder, signature, args: args[0]
 
 
 @intrinsic
@@ -139,4 +139,5 @@ def _call(context, builder, signature, args):
 @intrinsic(prefer_literal=True)
 def bind(typer, function, data, patient):
     """Return the field (t, y) ↦ function(data, t, y). Unless it is `patient`, an implicit step gives up early."""
-    return Field(function, data, patient.literal_value)(function, data, patient), lambda context, builder, signature, args: args[1]
+    field = Field(function, data, patient.literal_value)
+    return field(function, data, patient), lambda context, builder, signature, args: args[1]

@@ -1,0 +1,180 @@
+"""However the blocks are shared out, the values are the same, and nothing is left running."""
+
+import os
+import signal
+import threading
+import time
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+from randode import Problem, Scheme, SolverError, problems, sample_errors
+from randode._run import BLOCK
+
+ENGINES = ["numpy", "numba"]
+RATE = 2.0
+GROWTH = Problem(lambda t, y: RATE * t * y, (0, 1), 1, exact=lambda t: np.exp(t * t), vectorized=True)
+
+
+def values(problem=GROWTH, n=10, paths=3 * BLOCK + 5, **options):
+    return sample_errors(problem, n, paths=paths, **{"sup": "knots", "delta": 0.01, "rng": 0, **options}).values
+
+
+@pytest.fixture(scope="module")
+def processes():
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        yield pool
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_the_values_never_depend_on_who_runs_the_blocks(engine, processes):
+    alone = values(engine=engine, sup="interval")
+    with ThreadPoolExecutor(3) as threads:
+        for sharing in {"workers": 2}, {"workers": 7}, {"executor": threads}, {"executor": processes}:
+            np.testing.assert_array_equal(values(engine=engine, sup="interval", **sharing), alone)
+        assert threads.submit(abs, -1).result() == processes.submit(abs, -1).result() == 1  # neither is shut down
+
+
+def test_a_readers_scheme_and_noise_are_shared_out_too(processes):
+    euler = Scheme("Euler", lambda f, t, y, h, tau: y + h * f(t + RATE / 2 * tau * h, y), order=lambda rho: 1)
+    options = {"scheme": euler, "noise": lambda t, y, rng: rng.choice([-1, 1], y.shape)}
+    for sharing in {"workers": 2}, {"executor": processes}:
+        np.testing.assert_array_equal(values(**options, **sharing), values(**options))
+
+
+def test_threads_run_blocks_at_the_same_time():
+    threads = set()
+
+    def f(t, y):
+        threads.add(threading.get_ident())
+        time.sleep(1e-3)
+        return 2 * t * y
+
+    values(Problem(f, (0, 1), 1, exact=GROWTH.exact, vectorized=True), workers=3)
+    assert len(threads) == 3
+
+
+def test_threads_do_not_mix_up_an_f_with_one_buffer():
+    buffers = {}
+
+    def f(t, y):
+        slope = np.multiply(2 * t, y, out=buffers.setdefault(y.shape, np.empty(y.shape)))
+        time.sleep(1e-4)
+        return slope
+
+    problem = Problem(f, (0, 1), 1, exact=GROWTH.exact, vectorized=True)
+    np.testing.assert_array_equal(values(problem, workers=3), values())
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_changed_global_reaches_the_processes(engine, processes, monkeypatch):
+    before = values(engine=engine, executor=processes)
+    monkeypatch.setitem(globals(), "RATE", 1.0)
+    after = values(engine=engine, executor=processes)
+    np.testing.assert_array_equal(after, values(engine=engine))
+    assert after.min() > before.max()
+
+
+def test_an_f_that_differs_on_the_workers_is_refused(processes):
+    here = os.getpid()
+    with pytest.raises(ValueError, match="other values on a worker"):
+        values(Problem(lambda t, y: y * (os.getpid() == here), (0, 1), 1, exact=np.exp), executor=processes)
+
+
+def test_an_f_that_cannot_travel(processes):
+    lock = threading.Lock()
+    with pytest.raises(TypeError, match=r"cannot be sent.*workers="):
+        values(Problem(lambda t, y: lock and y, (0, 1), 1, exact=np.exp), executor=processes)
+
+
+def test_a_failure_comes_back_and_leaves_the_executor_running(processes):
+    blowing_up = Problem(lambda t, y: y**2, (0, 2), 1, exact=np.exp, vectorized=True)
+    with ThreadPoolExecutor(2) as threads:
+        for sharing in {"workers": 2}, {"executor": threads}, {"executor": processes}:
+            with pytest.raises(SolverError, match=r"t = 1\.[01]"):
+                values(blowing_up, 200, **sharing)
+        assert threads.submit(abs, -1).result() == processes.submit(abs, -1).result() == 1
+
+
+def interrupt(n, **options):
+    """Press Ctrl-C half a second into a run of hours, and return the seconds until it stops."""
+    values(engine=options.get("engine", "numpy"))  # so that the time is not spent compiling
+    timer = threading.Timer(0.5, signal.pthread_kill, [threading.main_thread().ident, signal.SIGINT])
+    began = time.monotonic()
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            values(n=n, paths=10**7, **options)
+    finally:
+        timer.cancel()
+        timer.join()
+    return time.monotonic() - began - 0.5
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("engine", ENGINES)
+def test_an_interrupt_stops_within_a_block_and_leaves_no_workers(engine, workers):
+    before = {thread for thread in threading.enumerate() if not thread.daemon}
+    assert interrupt(3 * 10**6, engine=engine, workers=workers) < 5  # one block alone would take 20 s or more
+    assert {thread for thread in threading.enumerate() if not thread.daemon} == before
+
+
+def test_an_interrupt_frees_the_callers_executor(processes):
+    with ThreadPoolExecutor(2) as threads:
+        for executor, n in (threads, 10**6), (processes, 1000):  # a process finishes the block that it has begun
+            interrupt(n, executor=executor)
+            assert executor.submit(abs, -1).result(timeout=30) == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"workers": 0}, "workers must"),
+        ({"workers": 2.5}, "workers must"),
+        ({"executor": 4}, r"client\.get_executor\(\)"),
+        ({"workers": 2, "executor": ThreadPoolExecutor(1)}, "not both"),
+    ],
+)
+def test_a_bad_way_to_share(options, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        values(**options)
+
+
+@pytest.fixture(scope="module")
+def dask_client(tmp_path_factory):
+    loopback = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    size = {"n_workers": 2, "threads_per_worker": 1, "processes": True}
+    with (
+        LocalCluster(**loopback, **size, local_directory=tmp_path_factory.mktemp("dask")) as cluster,
+        Client(cluster) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+def test_a_dask_cluster_gives_the_values_of_one_worker(engine, dask_client):
+    executor = dask_client.get_executor()
+    np.testing.assert_array_equal(values(engine=engine, executor=executor), values(engine=engine))
+    assert executor.submit(abs, -1).result() == 1
+
+
+def test_a_dask_worker_is_lost_midway(dask_client, tmp_path):
+    victim, grave = min(dask_client.run(os.getpid).values()), tmp_path / "lost"
+
+    def f(t, y):
+        if os.getpid() == victim and np.size(t) == BLOCK and t.min() > 0.5:  # halfway through a block
+            grave.touch()
+            os._exit(1)
+        return 2 * t * y
+
+    problem = Problem(f, (0, 1), 1, exact=GROWTH.exact, vectorized=True)
+    shared = values(problem, paths=12 * BLOCK, executor=dask_client.get_executor())
+    assert grave.exists()
+    np.testing.assert_array_equal(shared, values(paths=12 * BLOCK))
