@@ -111,3 +111,9 @@ def test_a_faulty_scheme_is_named():
         solve(problems.A, 5, scheme=Scheme("flat", lambda f, t, y, h, tau: y[0], order=lambda rho: 1))
     with pytest.raises(TypeError, match="order must be a function"):
         Scheme("fixed", schemes.runge_kutta, order=1.5)
+
+
+def test_the_implicit_step_takes_integers_and_names_a_wrong_shape():
+    assert schemes.implicit_euler(lambda t, y: -y, 0, np.array([[3]]), 0.5, 0.5) == pytest.approx(2)
+    with pytest.raises(ValueError, match=r"shape \(d, N\)"):
+        schemes.implicit_euler(lambda t, y: -y, 0, 3.0, 0.5, 0.5)

@@ -14,6 +14,9 @@ NUDGE = 2.0**-26  # for difference quotients: the square root of the rounding un
 
 def solve_implicit(f: Field, theta: float | Array, y: Array, h: float) -> Array:
     """Solve u = y + h f(θ, u). Starting from u = y picks the root that tends to y as h → 0."""
+    y = np.asarray(y, dtype=np.float64)
+    if y.ndim != 2:
+        raise ValueError(f"An implicit step needs y of shape (d, N), one column a path, not {y.shape}.")
     u, slope = y, f(theta, y)
     if not np.isfinite(slope).all():
         return y + h * slope  # the solver reports this, with its time

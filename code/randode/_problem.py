@@ -34,7 +34,7 @@ class Bounds:
         L, with ‖f(t, x) − f(t, z(t))‖ ≤ L ‖x − z(t)‖. Any Lipschitz constant of f in the state
         will do. It need only hold for x in a tube around z, whose width the band's `guarantee` states.
     dz_holder
-        H, with ‖z'(t) − z'(s)‖ ≤ H |t − s|^ϱ within a step. If ϱ = 1, a bound on ‖z''‖ will do.
+        H, with ‖z'(t) − z'(s)‖ ≤ H ∣t − s∣^ϱ within a step. If ϱ = 1, a bound on ‖z''‖ will do.
     dz_max, z_max
         M ≥ ‖z'‖ and Z ≥ ‖z‖. Only the Euler schemes need them.
 
