@@ -4,7 +4,7 @@ BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 NOTEBOOKS ?= $(wildcard book/*.ipynb)
 
-.PHONY: book test lint lab refresh tables coverage bench
+.PHONY: book test lint lab refresh tables coverage bench bench-live
 
 book: .venv/.book  ## build the site into _build/html
 	TQDM_DISABLE=1 $(BIN)/jupyter-book build --all --warningiserror --keep-going .
@@ -17,13 +17,20 @@ lint: .venv/.test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+ifneq ($(shell command -v npm),)
+	npm ci --silent
+	npm run --silent lint
+else
+	@echo "SKIPPED: the JavaScript linter, because npm is not installed."; test "$$CI" != true
+endif
 
 lab: .venv/.book  ## open the notebooks
 	$(BIN)/jupyter lab book/welcome.ipynb
 
-refresh: .venv/.book  ## run the notebooks and store their outputs
+refresh: .venv/.book  ## run the notebooks and store their outputs, and the first figure for the README
 	TQDM_DISABLE=1 $(BIN)/jupyter nbconvert --execute --inplace \
 		--ExecutePreprocessor.record_timing=False --ExecutePreprocessor.store_widget_state=False $(NOTEBOOKS)
+	grep -o 'base64,[A-Za-z0-9+/=]*' book/welcome.ipynb | cut -d, -f2 | base64 --decode > docs/band.png
 
 tables: .venv/.numba  ## recompute the paper's tables into book/data
 	$(BIN)/python -m randode._tables
@@ -33,6 +40,9 @@ coverage: .venv/.book  ## measure the calibrated band's coverage into book/data
 
 bench: .venv/.bench  ## time the engines
 	$(BIN)/python benchmarks/engines.py
+
+bench-live: .venv/.test book  ## time the web page's figures
+	$(BIN)/python benchmarks/live.py
 
 .venv/.book: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
