@@ -179,6 +179,7 @@ WAYS_TO_WRITE_F = {
     "a constant component": problem_of(lambda t, y: [1, t * y[0]], [0, 0]),
     "if and max": problem_of(lambda t, y: 0 if t < 0.45 else -max(y[0], 0.8)),
     "np.where": problem_of(lambda t, y: np.where(np.floor(5 * t) % 2, -y, np.sign(y)), vectorized=True),
+    "heaviside and a dtype": problem_of(lambda t, y: np.array([np.heaviside(t - 0.4, 0), y[0]], dtype=float), [0, 0]),
     "np.interp in global lists": problem_of(lambda t, y: np.interp(t, TIMES, DOSES) - y),
     "a table by index": problem_of(lambda t, y, table: table[int(2.9 * t)] * y, args=(np.array([1.0, -2, 3]),)),
     "norm": problem_of(lambda t, y: -t * np.linalg.norm(y) * y, [1, 2]),

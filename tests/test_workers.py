@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from randode import Problem, Scheme, SolverError, problems, sample_errors
+from randode import Problem, Scheme, SolverError, sample_errors
 from randode._run import BLOCK
 
 ENGINES = ["numpy", "numba"]

@@ -24,7 +24,12 @@ def direction(noise: str | Noise, t: float | Array, y: Array, rng: np.random.Gen
     """Draw the noise as a fraction of its limit."""
     if not callable(noise):
         share = 1 / len(y)  # of each component, so that the 1-norm stays within 1
-        return rng.uniform(-share, share, y.shape) if noise == "uniform" else np.full(y.shape, -share)
+        if noise == "bias":
+            return np.full(y.shape, -share)
+        draws = rng.random(y.shape)  # scaled in place, this gives the numbers of rng.uniform in less time
+        draws *= 2 * share
+        draws -= share
+        return draws
     value = check.reals("The value of noise", noise(np.full(y.shape[1], t), y.copy(), rng))
     if value.shape != y.shape:
         raise ValueError(f"noise(t, y, rng) must return the shape of y, {y.shape}, not {value.shape}.")

@@ -61,6 +61,7 @@ def cos(x):
 
 @inlined
 def _power_of_two(k):
+    """Write the whole number k into the bits of a float's exponent."""
     return np.uint64(np.float64(k + (2.0**52 + 1023)).view(np.uint64) << np.uint64(52)).view(np.float64)
 
 

@@ -44,12 +44,13 @@ def build(rhs, scheme, d):
     @inlined
     def f_tilde(data, t, y):
         """f within the span, plus noise. As in `_noise.noisy`, a step has one draw for each time it visits."""
-        (earliest, latest, lowest, spread), knot, at_knot, later = data
+        (earliest, latest, lowest, spread), knot, at_knot, later = data  # a draw u gives the noise lowest + spread·u
         error = (later if relative or t != knot else at_knot) * spread + lowest
         return rhs(min(max(t, earliest), latest), y) + (error * (1 + norm(y)) if relative else error)
 
     @inlined
     def path_data(limits, t, work, i):
+        """What `f_tilde` needs to know of path i on the step from t."""
         return limits, t, load(work, knot_noise + i, TILE, d), load(work, noise + i, TILE, d)
 
     @inlined
@@ -78,13 +79,14 @@ def build(rhs, scheme, d):
             for i in range(width):
                 store(work, old + i, TILE, load(work, new + i, TILE, d))
                 lost += take_step(bind(f_tilde, path_data(limits, t, work, i), False), t, h, work, i)
-            if implicit and lost:  # the few paths that need Newton's method in full get it one by one
+            if implicit and lost:  # the paths that need Newton's method in full get it one by one
+                lost = 0
                 for i in range(width):
                     if not norm(load(work, new + i, TILE, d)) < math.inf:
-                        lost += take_step(bind(f_tilde, path_data(limits, t, work, i), True), t, h, work, i) - 1
+                        lost += take_step(bind(f_tilde, path_data(limits, t, work, i), True), t, h, work, i)
             if lost:
                 return move
-            for part in range(1, parts + 1):
+            for part in range(1, parts + 1):  # the error at each time of the target z, up to the new knot
                 goal, back = load(z, (j * parts + part) * d, 1, d), 1 - part / parts
                 for i in range(width):
                     y = load(work, new + i, TILE, d)

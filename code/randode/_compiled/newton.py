@@ -11,6 +11,7 @@ from .vectors import inlined, load, norm, stack, store
 
 @overload(solve_implicit, jit_options={"error_model": "numpy", "forceinline": True})
 def _solve_implicit(f, theta, y, h):
+    """Choose what Numba compiles for a call of `solve_implicit`. Here the arguments are types."""
     d = len(y)
     room = 2 * d * d
 
@@ -41,6 +42,7 @@ def _solve_implicit(f, theta, y, h):
 
     @inlined
     def apply(rows, vector):
+        """Multiply by the inverse in the right half of `rows`."""
         product = load(rows, d, 2 * d, d) * vector[0]
         for k in range(1, d):
             product = product + load(rows, d + k, 2 * d, d) * vector[k]
@@ -70,6 +72,7 @@ def _solve_implicit(f, theta, y, h):
         return u + correction if solved(correction, u, y) and not at_a_jump(residual, u, y) else y * math.nan
 
     def solve(f, theta, y, h):
+        """Newton's method in full: damped, and with a new Jacobian whenever progress is slow."""
         rows, spare = carray(stack(room), (d, 2 * d)), carray(stack(d), d)
         u, slope, correction, damping, fast = y, f(theta, y), y, 1.0, False
         for _ in range(ITERATIONS):

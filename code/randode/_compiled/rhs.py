@@ -31,10 +31,11 @@ def compile_rhs(problem: Problem, probe: Probe) -> Any:
             rhs = _on_arrays(_Snapshot.of(problem), d)
             slopes = _slopes(rhs, probe)
     except Exception as error:
+        reason = str(error).rpartition("(step: nopython frontend)")[2].strip()
         raise TypeError(
             'engine="numba" cannot compile f. Write it with numbers, arrays, math and NumPy alone, let it change '
             'nothing outside itself, and leave random numbers to delta= and noise=. Or use engine="numpy". '
-            f"Numba says: {str(error)[:600]}"
+            f"Numba says: {reason[:600]}"
         ) from error
     if not probe.agrees(slopes):
         raise ValueError(
@@ -46,7 +47,7 @@ def compile_rhs(problem: Problem, probe: Probe) -> Any:
 
 def _source(problem, probe):
     """Run a copy of f on symbols. The source holds every number that f read, so it is a safe key to a cache."""
-    stand_ins: dict[int, object] = {id(old): new for old, new in tracing.STAND_INS.items()}
+    stand_ins = {id(old): new for old, new in tracing.STAND_INS.items()}
     buffer = problem.f(float(probe.t[0]), probe.y[:, 0].copy(), *problem.args)
     if isinstance(buffer, np.ndarray):  # if f keeps this array to write to, it needs one that can hold symbols
         stand_ins[id(buffer)] = buffer.astype(object)

@@ -23,7 +23,7 @@ _UFUNCS = [
     getattr(np, name)
     for names in (
         "sin cos tan asin acos atan atan2 hypot sinh cosh tanh asinh acosh atanh",
-        "exp exp2 expm1 log log2 log10 log1p sqrt cbrt fabs floor ceil copysign maximum minimum",
+        "exp exp2 expm1 log log2 log10 log1p sqrt cbrt fabs floor ceil sign copysign maximum minimum",
     )
     for name in names.split()
 ]
@@ -114,6 +114,18 @@ def _zeros(shape, dtype=float):
     return np.full(shape, np.float64(0), object) if np.dtype(dtype) == float else np.zeros(shape, dtype)
 
 
+def _array(function, values, dtype=None):
+    try:
+        return function(values, dtype)
+    except TypeError:  # a symbol is no float
+        return function(values, object if np.dtype(dtype) == float else dtype)
+
+
+def _heaviside(x, at_zero):
+    sign = _call_on_arrays(np.sign, x)
+    return (1 + sign) / 2 + (1 - abs(sign)) * (at_zero - 0.5)
+
+
 for _name, _sign in _OPERATORS.items():
     setattr(Symbol, f"__{_name}__", partialmethod(Symbol._apply, f"{{0}} {_sign} {{1}}"))
     setattr(Symbol, f"__r{_name}__", partialmethod(Symbol._apply, f"{{1}} {_sign} {{0}}"))
@@ -124,7 +136,9 @@ for _ufunc in _UFUNCS:  # NumPy looks for a method of the function's name
 
 # What the written-out f may call, and what f is given in place of functions that refuse symbols.
 NAMES = {ufunc.__name__: ufunc for ufunc in _UFUNCS} | {"inf": math.inf, "nan": math.nan}
-STAND_INS = {np.zeros: _zeros, np.empty: _zeros} | {ufunc: partial(_call_on_arrays, ufunc) for ufunc in _UFUNCS}
+STAND_INS: dict[object, object] = {np.zeros: _zeros, np.empty: _zeros, np.heaviside: _heaviside}
+STAND_INS |= {function: partial(_array, function) for function in (np.array, np.asarray)}
+STAND_INS |= {ufunc: partial(_call_on_arrays, ufunc) for ufunc in _UFUNCS}
 for _name, _function in vars(math).items():
     if (_ufunc := vars(np).get(_name)) in _UFUNCS:
         STAND_INS[_function] = partial(_call, _function, _ufunc)

@@ -108,7 +108,7 @@ def stack(typer, size):
 
 
 class Field(types.Callable):
-    """A function with its first argument filled in. Numba's own closures cannot be passed to a step."""
+    """The type of what `bind` returns. Numba's own closures cannot be passed to a step."""
 
     def __init__(self, function, data, patient):
         self.function, self.data, self.patient = function, data, patient
