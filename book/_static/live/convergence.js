@@ -45,7 +45,8 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
     const [steps, { delta }] = [stepsOf(settings), settings];
     const points = Object.values(curves).flatMap(({ random, classical }) => [...random, ...classical]);
     const powers = [delta, ...points.map(([, error]) => error)].filter((error) => error > 0).map(Math.log10);
-    const [low, high] = [10 ** Math.floor(Math.min(...powers) - 0.05), 10 ** (Math.max(...powers) + 0.25)];
+    const high = 10 ** (Math.max(...powers) + 0.25);
+    const low = 10 ** Math.floor(Math.min(...powers, Math.log10(high / 10)) - 0.05); // so that two decades are labelled
     plot.axes(
       "Randomized against classical",
       { low: steps[0] / 1.2, high: steps.at(-1) * 1.1, log: true, ticks: steps, label: "steps n" },

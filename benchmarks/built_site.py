@@ -1,0 +1,46 @@
+"""The built site and a Chromium to open it in, for the browser tests and the benchmark of the live figures."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from playwright.sync_api import Browser, Playwright
+
+ROOT = Path(__file__).parents[1]
+SITE = Path(os.environ.get("RANDODE_SITE") or ROOT / "_build" / "html").resolve()
+FIGURES = ["band", "exceptional_set", "step", "convergence"]
+
+
+class Missing(Exception):
+    """Something that the browser tests need is not here."""
+
+
+def pages() -> list[Path]:
+    """Every page of the site."""
+    return sorted(page for page in SITE.rglob("*.html") if "_static" not in page.relative_to(SITE).parts)
+
+
+def page_with(figure: str) -> Path:
+    """The first page that shows this figure, a folded solution aside."""
+    for page in pages():
+        text = page.read_text(encoding="utf-8").partition('class="solution ')[0]
+        if f"&quot;figure&quot;: &quot;{figure}&quot;" in text:
+            return page
+    raise LookupError(f"No page in {SITE} shows the figure {figure!r}. Run `make book`.")
+
+
+def launch(playwright: Playwright) -> Browser:
+    """Start the Chromium on the PATH, or else Playwright's own, which is downloaded if need be."""
+    for name in "chromium", "chromium-browser", "google-chrome":
+        if path := shutil.which(name):
+            return playwright.chromium.launch(executable_path=path)
+    path = playwright.chromium.executable_path
+    if not Path(path).exists():
+        command = [sys.executable, "-m", "playwright", "install", "--no-shell", "chromium"]
+        said = subprocess.run(command, capture_output=True, text=True, check=False)
+        if not Path(path).exists():
+            reason = " ".join((said.stderr or said.stdout).split())[:200]
+            raise Missing(f"no Chromium is on the PATH, and Playwright could not download its own ({reason})")
+    return playwright.chromium.launch(executable_path=path)

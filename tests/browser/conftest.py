@@ -1,0 +1,74 @@
+"""A browser on the built site. What is missing skips these tests, or fails them under CI=true."""
+
+import re
+
+import pytest
+from playwright.sync_api import sync_playwright
+from reader import Figure, give_up
+
+from built_site import SITE, Missing, launch, page_with
+
+OUTSIDE = re.compile(r"^(https?|wss?)://(?!127\.0\.0\.1:)")
+
+
+@pytest.fixture(scope="session")
+def site():
+    if not (SITE / "index.html").exists():
+        give_up(f"there is no built site in {SITE}; run `make book`")
+    return SITE
+
+
+@pytest.fixture(scope="session")
+def failed_launches():
+    """Remembered, so that a download that cannot work is tried once."""
+    return []
+
+
+@pytest.fixture(scope="module")  # Playwright holds the thread's event loop, which other tests need
+def browser(failed_launches):
+    with sync_playwright() as playwright:
+        try:
+            chromium = None if failed_launches else launch(playwright)
+        except Missing as missing:
+            failed_launches.append(str(missing))
+        if failed_launches:
+            give_up(failed_launches[0])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def new_page(browser):
+    """Open a tab. Errors, failed requests and requests to the outside, which are stopped, go to its `faults`."""
+    contexts = []
+
+    def new(width=1280, **options):
+        contexts.append(context := browser.new_context(viewport={"width": width, "height": 900}, **options))
+        page = context.new_page()
+        page.faults = faults = []
+        context.route(OUTSIDE, lambda route: (faults.append(f"outside request: {route.request.url}"), route.abort()))
+        page.on("pageerror", lambda error: faults.append(f"exception: {error}"))
+        page.on("console", lambda line: faults.append(f"{line.text} {line.location}") if line.type == "error" else None)
+        return page
+
+    yield new
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture
+def open_figure(site, new_page):
+    """Open a live figure from file://. Any fault of its page fails the test."""
+    opened = []
+
+    def open_(name, url=None, script=None, mathematics=False, **options):
+        opened.append(page := new_page(**options))
+        if not mathematics:  # typesetting a chapter takes longer than most tests
+            page.route("**/tex-chtml.js", lambda route: route.fulfill(content_type="text/javascript", body=""))
+        if script:
+            page.add_init_script(script)
+        page.goto(url or page_with(name).as_uri())
+        return Figure(page.locator(f"#live-{name}"))
+
+    yield open_
+    assert [fault for page in opened for fault in page.faults] == []

@@ -1,0 +1,103 @@
+"""Work a live figure as a reader does, and say what its settings mean to the library."""
+
+import json
+import os
+import re
+
+import pytest
+
+from randode import problems, schemes
+
+TIED = {"h^(γ+0.1)": 0.1, "h^γ": 0, "h^(γ−0.1)": -0.1}
+
+
+def give_up(reason):
+    if os.environ.get("CI", "").lower() == "true":
+        pytest.fail(f"Browser tests must run under CI=true, but {reason}.", pytrace=False)
+    pytest.skip(f"Browser tests were SKIPPED: {reason}.")
+
+
+def numbers_in(text):
+    """The numbers in a text such as "1,000 to 2.5×10^−6"."""
+    text = re.sub(r"(?<!×)10\^", "1×10^", text).replace("×10^", "e").replace("−", "-").replace("∞", "inf")
+    return [float(each) for each in re.findall(r"-?\d+(?:\.\d+)?(?:e-?\d+)?|\binf\b", re.sub(r",(?=\d)", "", text))]
+
+
+def arguments(settings):
+    """The problem, and the library's keywords."""
+    rough = settings["problem"] == "weierstrass"
+    problem = problems.weierstrass(settings["rho"]) if rough else getattr(problems, settings["problem"])
+    options = {name: settings[name] for name in ("n", "scheme", "delta", "noise") if name in settings}
+    if options.get("delta") in TIED:
+        gamma = getattr(schemes, options["scheme"]).order(problem.rho)
+        options["delta"] = options["n"] ** -(gamma + TIED[options["delta"]])
+    return problem, options
+
+
+class Figure:
+    def __init__(self, node):
+        self.node, self.page, self.id = node, node.page, node.get_attribute("id")
+        self.spec = json.loads(node.locator("..").get_attribute("data-spec"))
+        self.show()
+        self.wait("refining", "done")
+
+    def show(self):
+        self.node.evaluate("node => node.scrollIntoView({ behavior: 'instant', block: 'center' })")
+
+    def wait(self, *states):
+        """Wait for the figure to reach one of the states, by default its last."""
+        script = "([id, states]) => states.includes(document.getElementById(id).dataset.state)"
+        self.page.wait_for_function(script, arg=[self.id, list(states) or ["done", "failed"]], polling=20)
+
+    def control(self, name):
+        return self.node.locator(f"[name={name}]")
+
+    def click(self, label):
+        self.node.get_by_role("button", name=label).click()
+
+    def copy(self, label):
+        self.click(label)
+        return self.node.locator("textarea").input_value()
+
+    def set(self, **settings):
+        """Choose from menus, and walk sliders along until they say the value."""
+        self.node.evaluate(
+            """(node, settings) => settings.forEach(([name, value]) => {
+                const control = node.querySelector(`[name=${name}]`);
+                const text = typeof value === "string" ? value : Live.formatStop(value);
+                for (const place of control.options ? [value] : Array(Number(control.max) + 1).keys()) {
+                    control.value = place;
+                    control.dispatchEvent(new Event(control.options ? "change" : "input"));
+                    if (control.selectedIndex >= 0 || control.ariaValueText === text) return;
+                }
+                throw new Error(`${name} has no stop at ${value}`);
+            })""",
+            list(map(list, settings.items())),
+        )
+
+    @property
+    def settings(self):
+        """What the controls say."""
+        said = self.node.evaluate(
+            """node => [...node.querySelectorAll("input, select:not([name=preset])")]
+                .map((each) => [each.name, each.ariaValueText ?? each.value])"""
+        )
+        settings = {name: numbers_in(text)[0] if text[0].isdigit() else text for name, text in said}
+        return settings | ({"n": int(settings["n"])} if "n" in settings else {})
+
+    @property
+    def readout(self):
+        """The numbers in each cell under the picture: those of its label, its value and its small print."""
+        cells = self.node.evaluate(
+            """node => [...node.querySelectorAll(".live-numbers > div")]
+                .map((cell) => [...cell.children].map((line) => line.dataset.text))"""
+        )
+        return [[numbers_in(line) for line in cell] for cell in cells]
+
+    @property
+    def note(self):
+        return self.node.locator(".live-note").get_attribute("data-text")
+
+    @property
+    def picture(self):
+        return self.node.locator(".live-panels").inner_html()

@@ -1,0 +1,102 @@
+"""Hold the browser's engine to the library, and to the paper."""
+
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from reader import arguments
+
+from built_site import page_with
+from randode import Estimate, _tables, confidence_band, sample_errors, schemes, solve
+from randode._errors import Errors
+
+PATHS = 40_000
+PROBLEMS = [("A", 1), ("B", 1), ("B_AS_PRINTED", 1), ("weierstrass", 0.1), ("weierstrass", 0.75)]
+NOISES = [(0, "uniform"), (0.1, "uniform"), ("h^(γ−0.1)", "uniform"), (0.1, "bias")]
+
+
+@pytest.fixture(scope="module")
+def page(site, browser):
+    page = browser.new_page()
+    page.goto(page_with("step").as_uri())
+    return page
+
+
+def assert_same_path(page, **settings):
+    """Give both engines the same τ and, unless it is the bias, the same noise."""
+    (problem, options), n, rng = arguments(settings), settings["n"], np.random.default_rng(0)
+    scheme, taus, noises = getattr(schemes, settings["scheme"]), rng.random(n), rng.uniform(-1, 1, (n, 2))
+    waiting = []  # the draws of the present step, one for each time at which f is called
+
+    def step(f, t, y, h, _):
+        waiting[:] = noises[j := round(t / h)]
+        return scheme.step(f, t, y, h, taus[[j]])
+
+    options["scheme"] = replace(scheme, step=step)
+    if settings["noise"] == "uniform":
+        options["noise"] = lambda t, y, rng: np.full(y.shape, waiting.pop(0))
+    theirs = page.evaluate(
+        """([settings, taus, noises]) => {
+            const run = new Live.Run(settings);
+            run.taus.set(taus);
+            if (settings.noise === "uniform") run.noises.set(noises);
+            return { y: [...run.march()], scale: run.scale, ...new Live.Target(run).measure(run.y) };
+        }""",
+        [settings, taus.tolist(), noises.ravel().tolist()],
+    )
+    np.testing.assert_allclose(theirs["y"], solve(problem, rng=0, **options).y[0], rtol=0, atol=1e-10)
+    for key, sup in ("sup", "interval"), ("onKnots", "knots"):
+        errors = sample_errors(problem, paths=1, sup=sup, rng=0, **options)
+        assert theirs[key] == pytest.approx(errors.values[0], rel=0, abs=1e-10), settings
+    assert theirs["scale"] == pytest.approx(errors.scale, rel=1e-12)
+
+
+@pytest.mark.parametrize("scheme", ["EE", "IE", "RK"])
+def test_the_same_draws_give_the_same_path_and_error(page, scheme):
+    for (problem, rho), (delta, noise), n in product(PROBLEMS, NOISES, (7, 25)):
+        assert_same_path(page, problem=problem, rho=rho, scheme=scheme, delta=delta, noise=noise, n=n)
+    assert_same_path(page, problem="weierstrass", rho=0.3, scheme=scheme, delta=0.01, noise="uniform", n=1000)
+
+
+@pytest.mark.parametrize("scheme", ["EE", "IE", "RK"])
+def test_the_theorems_curve_is_the_certified_radius(page, scheme):
+    levels = [1e-5, 0.05, 0.5]
+    for (name, rho), delta, n in product(PROBLEMS, (0, 0.01), (2, 20, 200)):
+        settings = {"problem": name, "rho": rho, "scheme": scheme, "delta": delta, "n": n}
+        theirs = page.evaluate("([s, levels]) => Live.certifiedRadii(new Live.Run(s), levels)", [settings, levels])
+        problem, options = arguments(settings)
+        if theirs is None:
+            with pytest.raises(ValueError, match=r"needs h\(L \+ δ\) < 1"):
+                confidence_band(problem, method="certified", rng=0, **options)
+        else:
+            ours = [confidence_band(problem, eps=eps, method="certified", rng=0, **options).radius for eps in levels]
+            assert theirs == pytest.approx(ours, rel=1e-5), settings  # the library adds a little for rounding
+
+
+@pytest.mark.parametrize("paths", [19, 200, 20_000])
+def test_the_estimates_and_their_intervals(page, paths):
+    errors = Errors(np.sort(np.random.default_rng(0).exponential(size=paths)), 1.0)
+    cases = [("quantile", eps, errors.xi(eps)) for eps in (0.05, 0.5)]
+    cases += [("exceedance", xi, errors.exceptional_probability(xi)) for xi in (0, 1, 4, 100)]
+    script = "([values, cases]) => cases.map(([name, x]) => Live[name](values, x))"
+    results = page.evaluate(script, [errors.values.tolist(), [[name, x] for name, x, _ in cases]])
+    for theirs, (_, _, ours) in zip(results, cases, strict=True):
+        assert theirs == pytest.approx(vars(ours), rel=1e-6, abs=1e-11)
+
+
+@pytest.mark.parametrize("n", [10, 20, 50, 100])
+def test_its_own_random_numbers_reproduce_the_papers_row(page, n):
+    cells = [cell for cell in _tables.paper() if cell.n == n]
+    assert len(cells) == 24
+    estimates = page.evaluate(
+        """([cells, paths]) => cells.map((settings) => {
+            const run = new Live.Run({ ...settings, noise: "uniform" });
+            const sample = new Live.Sample(run, new Live.Target(run, 1));
+            while (sample.count < paths) sample.grow();
+            return Live.quantile(sample.sorted().onKnots, 0.05);
+        })""",
+        [[{"scheme": cell.scheme, "problem": cell.problem, "n": n, "delta": cell.delta} for cell in cells], PATHS],
+    )
+    gaps = {cell.key: cell.disagreement(Estimate(**xi), PATHS) for cell, xi in zip(cells, estimates, strict=True)}
+    assert max(gaps.values()) <= 3.5, gaps

@@ -1,0 +1,218 @@
+"""Move every control on the page, and hold the numbers shown, and the copied Python, to the library's."""
+
+import ast
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from reader import arguments, numbers_in
+
+from built_site import FIGURES
+from randode import _tables, confidence_band, sample_errors, schemes, solve
+
+ROUNDING = 0.0051  # relative, of three digits
+TWINS = {"EE": 0.0, "IE": 1.0, "RK": 0.5}
+
+
+def twin(name, tau):
+    scheme = getattr(schemes, name)
+    return replace(scheme, step=lambda f, t, y, h, _: scheme.step(f, t, y, h, tau))
+
+
+def library_errors(settings):
+    problem, options = arguments(settings)
+    return sample_errors(problem, paths=1000 if settings["n"] > 1000 else 10_000, rng=0, **options)
+
+
+def assert_share_beyond(errors, xi, share, paths):
+    """`share` of the page's paths exceed ξ, as printed. So must the library's, within 4.5 standard errors."""
+    most, least = (np.mean(errors.values > xi * errors.scale * (1 + sign * ROUNDING)) for sign in (-1, 1))
+    pooled = (share * paths + np.clip(share, least, most) * errors.values.size) / (paths + errors.values.size)
+    room = 4.5 * np.sqrt(pooled * (1 - pooled) * (1 / paths + 1 / errors.values.size)) + ROUNDING * share
+    assert least - room <= share <= most + room
+
+
+def check_band(settings, readout):
+    (_, [radius], _), ([paths], [cut], (low, high)), (_, [scale], _), (_, (hits, fresh), _) = readout
+    errors = library_errors(settings)
+    assert scale == pytest.approx(errors.scale, rel=ROUNDING)
+    assert low <= cut <= high
+    assert_share_beyond(errors, cut, settings["eps"], paths)
+    if settings["xi"] == "from ε":
+        assert_share_beyond(errors, radius / errors.scale, settings["eps"], paths)
+    else:
+        assert radius == pytest.approx(settings["xi"] * errors.scale, rel=ROUNDING)
+    assert_share_beyond(errors, radius / errors.scale, 1 - hits / fresh, fresh)
+
+
+def check_exceptional_set(settings, readout):
+    (_, [chance], (low, high)), (_, [cut], _), (_, [proved], _), (_, [paths], _) = readout
+    errors, (problem, options) = library_errors(settings), arguments(settings)
+    assert low <= chance <= high
+    assert_share_beyond(errors, settings["xi"], chance, paths)
+    assert_share_beyond(errors, cut, settings["eps"], paths)
+    band = confidence_band(problem, eps=settings["eps"], method="certified", rng=0, **options)
+    assert proved == pytest.approx(band.radius / errors.scale, rel=ROUNDING)
+
+
+def check_step(settings, readout):
+    (problem, _), h, tau = arguments(settings), settings["h"], settings["tau"]
+    start, end = problem.exact(np.array([0.25, 0.25 + h]))[0]
+    piece, taus = replace(problem, t_span=(0.25, 0.25 + h), y0=start), np.linspace(0, 1, 101)
+    new = solve(piece, 1, scheme=twin(settings["scheme"], tau)).y[0, 1]
+    ends = solve(piece, 1, paths=101, scheme=twin(settings["scheme"], taus)).y[:, 0, 1]
+    expected = [0.25 + tau * h, new, end - new, np.trapezoid(end - ends, taus)]
+    assert [value for _, [value], _ in readout] == pytest.approx(expected, rel=ROUNDING)
+
+
+def assert_orders(settings, orders):
+    """`orders` holds those of a scheme and its twin, by name. Set each among 12 fits that the library makes."""
+    problem, options = arguments(settings)
+    steps = 2 ** np.arange(3, 13) + (settings["grid"] == "odd")
+    for name, pair in orders.items():
+        # One run carries all fits: 15 random paths for each, then one twin for each.
+        scheme, classical = getattr(schemes, name), np.arange(12 * 16) >= 12 * 15
+
+        def step(f, t, y, h, tau, scheme=scheme, classical=classical):
+            return scheme.step(f, t, y, h, np.where(classical, TWINS[scheme.name], tau))
+
+        options |= {"scheme": replace(scheme, step=step), "paths": classical.size, "sup": "knots"}
+        errors = np.array([sample_errors(problem, n, rng=n, **options).values for n in steps])
+        medians = np.median(errors[:, ~classical].reshape(-1, 12, 15), axis=2)
+        for order, each in zip(pair, (medians, errors[:, classical]), strict=True):
+            fits = -np.polyfit(np.log(steps), np.log(each), 1)[0]
+            assert order == pytest.approx(fits.mean(), abs=5 * fits.std(ddof=1) + 0.0051), (name, settings)
+
+
+def check_convergence(settings, readout):
+    # The library takes seconds over the implicit scheme, so that is checked on one problem.
+    orders = {name: (*value, *small) for name, (_, value, small) in zip(TWINS, readout, strict=True)}
+    assert_orders(settings, {name: orders[name] for name in (TWINS if settings["problem"] == "B" else ["EE", "RK"])})
+
+
+START = {
+    "band": {"problem": "A", "scheme": "RK", "noise": "uniform", "n": 10, "delta": 0.02, "eps": 0.05, "xi": "from ε"},
+    "exceptional_set": {"problem": "A", "scheme": "RK", "noise": "uniform", "n": 10, "delta": 0.02, "eps": 0.05},
+    "step": {"problem": "A", "scheme": "RK", "h": 0.2, "tau": 0.3},
+    "convergence": {"problem": "A", "noise": "uniform", "delta": 0.001, "grid": "even"},
+}
+CHECKS = dict(zip(FIGURES, (check_band, check_exceptional_set, check_step, check_convergence), strict=True))
+
+
+def settled(figure):
+    """The final readout, or on a fine grid one from 1,000 paths or more."""
+    if figure.settings.get("n", 0) < 1000:
+        figure.wait("done")
+    else:
+        figure.wait("refining", "done")
+        figure.node.locator("dt, dd").filter(has_text=re.compile(r"^(?!of).*\d,\d{3}")).first.wait_for()
+    return figure.readout
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_every_control_to_both_ends_and_every_choice(open_figure, name):
+    figure, checked = open_figure(name), []
+    figure.set(**START[name])
+    for control in figure.spec["controls"]:
+        if control["kind"] == "button":
+            continue
+        key, start, seen = control["name"], figure.settings, set()
+        figure.set(**control["enabled_when"])
+        moves = control["options"] if control["kind"] == "menu" else ["Home", "End"]
+        for move in moves:
+            (figure.control(key).select_option if control["kind"] == "menu" else figure.control(key).press)(move)
+            state = figure.settings, settled(figure)
+            if state not in checked:
+                CHECKS[name](*state)
+                checked.append(state)
+            seen.add(figure.picture)
+        assert len(seen) == len(moves), f"{key} changes nothing"
+        figure.set(**{each: start[each] for each in (key, *control["enabled_when"])})
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_presets_set_the_controls_and_reset_undoes_them(open_figure, name):
+    figure = open_figure(name)
+    for title, preset in figure.spec["presets"].items():
+        figure.set(preset=title)
+        figure.wait("refining", "done")
+        assert figure.settings.items() >= preset.items()
+        assert figure.control("preset").input_value() == title
+    figure.click("Reset")
+    assert figure.settings.items() <= figure.spec["start"].items()
+
+
+def test_the_bands_presets_show_what_their_names_say(open_figure):
+    figure, hits = open_figure("band"), {}
+    for title in figure.spec["presets"]:
+        figure.set(preset=title)
+        readout = settled(figure)
+        check_band(figure.settings, readout)
+        hits[title] = readout[3][1][0]
+    assert hits.pop("Bias breaks the band") == 0
+    assert min(hits.values()) >= 95 - 4 * np.sqrt(100 * 0.05 * 0.95)
+
+
+def test_a_new_draw_adds_to_the_tally_until_the_setting_changes(open_figure):
+    figure = open_figure("band")
+    figure.set(**START["band"])
+    before, picture = settled(figure), figure.picture
+    for _ in range(4):
+        figure.click("New draw")
+    after = settled(figure)
+    assert (after[:3], after[3][1][1]) == (before[:3], 500)
+    assert figure.picture != picture
+    check_band(figure.settings, after)
+    figure.set(scheme="EE")
+    assert settled(figure)[3][1][1] == 100
+
+
+@pytest.mark.parametrize("name", ["band", "exceptional_set"])
+def test_the_printed_value_stands_beside_the_live_one(open_figure, name):
+    figure, printed = open_figure(name), {cell.key: cell for cell in _tables.paper()}
+    figure.set(problem="B", n=20, eps=0.05, noise="uniform")
+    for scheme, delta, rule, table in ("EE", "h^(γ−0.1)", "n^-0.9", 2), ("RK", "h^γ", "n^-1.5", 4):
+        figure.set(scheme=scheme, delta=delta)
+        figure.wait("done")
+        cell, (number, theirs, ours, *_) = printed[f"{scheme},B,20,{rule}"], numbers_in(figure.note)
+        assert (number, theirs) == (table, cell.value)
+        assert ours == pytest.approx(theirs, rel=0.02)
+    figure.set(noise="bias")
+    figure.wait("done")
+    assert "paper" not in figure.note
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [
+        ("band", {"problem": "weierstrass", "rho": 0.3, "scheme": "EE", "n": 7, "delta": "h^(γ−0.1)", "eps": 0.1}),
+        ("band", {"problem": "B", "scheme": "RK", "n": 7, "delta": 1e-6, "noise": "bias", "xi": 0.02}),
+        ("exceptional_set", {"problem": "B", "scheme": "IE", "n": 10, "delta": "h^γ", "eps": 0.2, "xi": 0.32}),
+        ("step", {"problem": "B_AS_PRINTED", "scheme": "IE", "h": 0.3, "tau": 0.15}),
+        ("convergence", {"problem": "B", "delta": 1e-4, "noise": "bias", "grid": "odd"}),
+    ],
+)
+def test_the_copied_python_computes_the_same(open_figure, capsys, name, settings):
+    figure, names = open_figure(name, permissions=["clipboard-read", "clipboard-write"]), {}
+    figure.set(**settings)
+    readout, settings, code = settled(figure), figure.settings, figure.copy("Copy as Python")
+    figure.node.get_by_text("Copied.").wait_for()
+    assert figure.page.evaluate("navigator.clipboard.readText()") == code
+    *body, last = ast.parse(code).body
+    exec(ast.unparse(body), names)
+    widget, printed = eval(ast.unparse(last), names), numbers_in(capsys.readouterr().out)
+
+    same = settings | arguments(settings)[1]
+    same.pop("rho" if settings["problem"] != "weierstrass" else "", None)
+    assert {key: widget._start[key] for key in same} == pytest.approx(same)
+    values = [value[0] for _, value, _ in readout]
+    if name == "band":
+        assert printed == pytest.approx(values[:1], rel=0.02)
+    elif name == "exceptional_set":
+        for (value, low, high), shown in zip((printed[:3], printed[3:]), values[:2], strict=True):
+            assert shown == pytest.approx(value, abs=4.5 * 2**0.5 * (high - low) / 3.92 + ROUNDING * value)
+    elif name == "step":
+        assert [float(text) for text in widget._numbers.values()] == values
+    else:
+        assert printed == pytest.approx([x for _, value, small in readout for x in (*value, *small)], abs=0.03)
