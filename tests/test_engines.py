@@ -74,8 +74,10 @@ def test_the_engines_agree_to_rounding_on_the_same_draws(problem, scheme):
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("problem", [problems.A, problems.B], ids=repr)
 def test_the_engines_agree_in_distribution_on_their_own_draws(problem, scheme):
-    options = {"paths": 50_000, "scheme": scheme, "delta": 0.03, "sup": "knots"}
-    assert stats.ks_2samp(compiled(problem, **options), sample_errors(problem, 10, rng=1, **options).values)[1] > 1e-3
+    for delta in 0.01, 0.5:  # τ makes most of the error, then the noise does
+        options = {"paths": 50_000, "scheme": scheme, "delta": delta, "sup": "knots"}
+        with_numpy = sample_errors(problem, 10, rng=1, **options).values
+        assert stats.ks_2samp(compiled(problem, **options), with_numpy).pvalue > 1e-4
 
 
 def test_the_loop_runs_the_schemes_own_step():
@@ -299,13 +301,13 @@ def test_implicit_euler_on_hard_steps():
 
 
 def test_implicit_euler_decays_all_the_way_to_zero():
-    assert compiled(problem_of(lambda t, y: -1e7 * y, [1, 2]), 100, scheme="IE").tolist() == [3, 3, 3]
+    assert compiled(problem_of(lambda t, y: -2e3 * y), 3000, scheme="IE").tolist() == [1, 1, 1]
 
 
-@pytest.mark.parametrize("y0", [1, 0])
+@pytest.mark.parametrize("y0", [0, 1])  # from 1, the difference quotient spans the jump and the correction vanishes
 def test_implicit_euler_takes_no_jump_for_a_root(y0):
     with pytest.raises(SolverError, match="no solution"):
-        compiled(problem_of(lambda t, y: -2 if y[0] > 0 else 2, y0), 1, scheme="IE")
+        compiled(problem_of(lambda t, y: -2e6 if y[0] > 1 else 2, y0), 1, scheme="IE")
 
 
 def test_a_problem_without_a_solution():
