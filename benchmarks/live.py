@@ -8,7 +8,7 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 from built_site import FIGURES, Missing, launch, page_with
 
-LOADS, MOVES = 5, 11
+LOADS, MOVES = 5, 9
 LIGHT = {"problem": "A", "scheme": "RK", "delta": "0"}
 HEAVY = {"problem": "weierstrass", "scheme": "IE", "delta": "0.01"}
 # The figure, its settings, and a slider that goes back and forth between two stops. The move to the second is timed.
@@ -20,22 +20,28 @@ CASES = [
     ("convergence", {"problem": "weierstrass"}, "rho", 0.4, 0.5),
 ]
 
-# A message posted from an animation frame arrives once that frame has been painted.
-HELPERS = """
+# The browser tells when it first showed a panel's title, which is written with the picture.
+FIRST_PICTURE = """(id) => new Promise((resolve) => {
+    const marker = new MutationObserver(() => {
+        const title = document.querySelector(`#${id} .live-title`);
+        title?.setAttribute("elementtiming", id);
+        if (title) marker.disconnect();
+    });
+    marker.observe(document, { subtree: true, childList: true });
+    new PerformanceObserver((list) => resolve(list.getEntries()[0].renderTime)).observe({ type: "element" });
+})"""
+MOVE = """async ([id, name, stops, moves]) => {
+    const [figure, slider] = [`#${id}`, `#${id} [name=${name}]`].map((path) => document.querySelector(path));
+    const drawn = () => new Promise((resolve) => {
+        if (figure.dataset.state !== "waiting") resolve();
+        else new MutationObserver(resolve).observe(figure, { attributeFilter: ["data-state"] });
+    });
+    // A message posted from an animation frame arrives once that frame has been painted.
     const painted = () => new Promise((resolve) => requestAnimationFrame(() => {
         const channel = new MessageChannel();
         channel.port1.onmessage = () => resolve(performance.now());
         channel.port2.postMessage(null);
     }));
-    const until = (passes) => new Promise((resolve) => {
-        const observer = new MutationObserver(() => passes() && (observer.disconnect(), resolve()));
-        if (passes()) resolve();
-        else observer.observe(document, { subtree: true, childList: true, attributeFilter: ["data-state"] });
-    });
-    window.drawn = (id) => until(() => /refining|done/.test(document.getElementById(id)?.dataset.state)).then(painted);
-"""
-MOVE = """async ([id, name, stops, moves]) => {
-    const slider = document.querySelector(`#${id} [name=${name}]`);
     const move = (place) => {
         slider.value = place;
         slider.dispatchEvent(new Event("input"));
@@ -47,7 +53,7 @@ MOVE = """async ([id, name, stops, moves]) => {
         await new Promise((resolve) => setTimeout(resolve, 100));
         const start = performance.now();
         move(places[k % 2]);
-        times.push((await drawn(id)) - start);
+        times.push((await drawn().then(painted)) - start);
     }
     return times.filter((_, k) => k % 2);
 }"""
@@ -56,10 +62,11 @@ MOVE = """async ([id, name, stops, moves]) => {
 def follow_link(browser: Browser, figure: str, settings: dict[str, str]) -> tuple[Page, float]:
     """Open a link to the figure with an empty cache. Return the milliseconds until its first picture, too."""
     page, name = browser.new_page(viewport={"width": 1280, "height": 900}), f"live-{figure}"
-    page.add_init_script(f"{HELPERS} window.first = drawn('{name}');")
+    page.add_init_script(f"window.first = ({FIRST_PICTURE})('{name}');")
     query = "".join(f"&{key}={value}" for key, value in settings.items())
     page.goto(f"{page_with(figure).as_uri()}?figure={name}{query}#{name}")
     first = page.evaluate("first")
+    page.wait_for_timeout(500)
     page.evaluate("window.MathJax?.startup.promise.then(() => {})")
     return page, first
 

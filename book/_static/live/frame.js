@@ -1,6 +1,7 @@
 // Takes over each still on the page, and ties its controls, its Worker, its panels and its numbers together.
 Live.define((live) => {
-  const { element, write, range, Plot, Simulator, buildControls, readLink, linkTo, pythonFor, shareButtons } = live;
+  const { element, write, range, Plot, Simulator, preview, buildControls } = live;
+  const { readLink, linkTo, pythonFor, shareButtons } = live;
 
   class Frame {
     visible = false;
@@ -14,15 +15,22 @@ Live.define((live) => {
       const id = `live-${figure}${count ? `-${count + 1}` : ""}`;
       const { settings, refused } = readLink(id, this.spec);
       Object.assign(this, { id, printed, figure: live[figure], settings: { ...start, ...settings } });
+      this.linked = location.hash === `#${id}`;
       this.build(host.querySelector("img").alt);
       this.controls.show(this.settings);
       if (refused.length) write(this.message, `Ignored in the link, as not among the choices: ${refused.join(", ")}.`);
       host.prepend(this.node);
       this.watch();
-      if (location.hash === `#${id}`) addEventListener("load", () => this.reveal());
+      if (this.linked) addEventListener("load", () => this.reveal());
     }
 
-    /** A link may lead into a folded solution, and the mathematics above has changed the page's length. */
+    prepareFirstPicture() {
+      if (this.linked) this.reveal();
+      const { top, bottom } = this.node.getBoundingClientRect();
+      if (top < innerHeight && bottom > 0) this.report ??= preview(this.spec.figure, this.settings);
+    }
+
+    /** A link may lead into a solution, which is folded once the page is read. */
     reveal() {
       this.node.closest(".toggle-hidden")?.querySelector(".admonition-title").click();
       this.node.scrollIntoView({ behavior: "instant" });
@@ -69,6 +77,7 @@ Live.define((live) => {
       });
       const resized = new ResizeObserver(() => {
         for (const plot of this.plots) plot.measure();
+        if (!this.simulator) this.prepareFirstPicture();
         this.draw();
       });
       onScreen.observe(this.node);
@@ -113,7 +122,7 @@ Live.define((live) => {
     draw() {
       if (!this.report || !this.plots[0].size?.width) return;
       const { data, done, failure } = this.report;
-      let [numbers, note] = [this.cells.map(([label]) => [label.dataset.text ?? "", "–", ""]), failure];
+      let [numbers, note] = [this.cells.map(() => ["", "", ""]), failure];
       if (failure) for (const plot of this.plots) plot.clear();
       else ({ numbers, note } = this.figure.draw(this.plots, data, this.settings, this.printed));
       for (const [k, cell] of this.cells.entries())
@@ -132,6 +141,10 @@ Live.define((live) => {
 
   /** Take over each figure as soon as the parser has read it, before it is first painted. */
   function start(printed) {
+    // Typesetting a chapter holds up everything else, so let the first picture be painted before it.
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 50));
+    const { MathJax } = window;
+    if (MathJax) MathJax.startup = { pageReady: () => pause().then(() => window.MathJax.startup.defaultPageReady()) };
     const takeOver = () => {
       for (const still of document.querySelectorAll(".randode-live[data-spec] > img:first-child")) {
         new Frame(still.parentNode, printed);

@@ -8,6 +8,7 @@ Live.define(({ element, write, format }) => {
     cross: "m-3.5-3.5l7 7m0-7l-7 7",
   };
   const range = (count, value) => Array.from({ length: count }, (_, k) => value(k));
+  const tenths = (pixels) => `${Math.round(10 * pixels)}e-1`; // whole numbers are the quickest to print
   let panels = 0;
 
   /** The least round number that is at least x. An axis that ends there moves seldom while a sample grows. */
@@ -107,7 +108,7 @@ Live.define(({ element, write, format }) => {
       let [d, pen] = ["", "M"];
       for (const [x, y] of points) {
         const known = Number.isFinite(x + y);
-        if (known) d += `${pen}${Math.round(10 * this.x.at(x)) / 10} ${Math.round(10 * this.y.at(y)) / 10}`;
+        if (known) d += `${pen}${tenths(this.x.at(x))} ${tenths(this.y.at(y))}`;
         pen = known ? "L" : "M";
       }
       this.marks.append(element("path", { class: look, d }));

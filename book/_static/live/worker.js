@@ -1,9 +1,10 @@
 // Runs a figure's `simulate` in a Worker, in short slices, so that new input can cancel it and scrolling can pause it.
 // `simulate` is a generator. After each bit of work it yields a function that returns the results so far.
 Live.define((live) => {
-  const SLICE = 6; // milliseconds between looks at the inbox
+  const SLICE = 5; // milliseconds between looks at the inbox
   const FIRST_REPORT = 10; // later ones come ever more slowly
   const SLOWEST_REPORT = 500;
+  const PREVIEW = 25;
 
   /** The Worker's side. */
   function serve(figure) {
@@ -50,6 +51,19 @@ Live.define((live) => {
     };
   }
 
+  /** A first report without the Worker, whose answer has to wait while the page typesets its mathematics. */
+  function preview(figure, settings) {
+    const end = performance.now() + PREVIEW;
+    let results;
+    try {
+      for (results of live[figure].simulate(settings, {})) if (performance.now() > end) break;
+    } catch (error) {
+      if (error instanceof live.SolverError) return null; // the Worker will report it
+      throw error;
+    }
+    return { data: results(), done: false };
+  }
+
   /** The page's side. A Worker made from a Blob runs from file:// too. */
   class Simulator {
     id = 0;
@@ -71,5 +85,5 @@ Live.define((live) => {
     }
   }
 
-  return { serve, Simulator };
+  return { serve, preview, Simulator };
 });

@@ -78,11 +78,11 @@ class ExceptionalSetScene(Scene):
             self.draw_tail(ax, 1.1 * largest or 1.0, "No bound is known here")
             return
         self.draw_tail(ax, 1.1 * farthest, "Beside the theorem's bound")
-        if farthest > 40 * largest > 0:  # as on a rough problem: only a logarithmic axis shows both curves
+        if apart := farthest > 40 * largest > 0:  # as on a rough problem: only a logarithmic axis shows both curves
             ax.set(xlim=(largest / 30, 3 * farthest), xscale="log")
             ax.minorticks_off()
         ax.plot(self.bound, LEVELS, "k-.", linewidth=1.2, label="proved")
-        ax.legend(loc="center", bbox_to_anchor=(0.55, 0.3))
+        ax.legend(loc="center" if apart else "upper right")
 
     def draw_tail(self, ax: Axes, right: float, title: str) -> None:
         ax.set(yscale="log", ylim=(LOWEST, 1.5), xlim=(0, right), xlabel="ξ", title=title)

@@ -63,8 +63,7 @@ class LiveFigure(ui.VBox):  # type: ignore[misc]  # ipywidgets has no types
         self._scene: Scene | None = None
         self._notes: list[str] = []
         self._syncing = False
-        self._figure = Figure(figsize=(WIDTH / 120, HEIGHT / 120), dpi=120, layout="none")
-        self._figure.set_layout_engine("none")  # fixed margins are faster, and the axes do not jump
+        self._figure = Figure(figsize=(WIDTH / 120, HEIGHT / 120), dpi=120)
         self._picture = ui.Image(format="png", layout={"max_width": "100%", "width": f"{WIDTH}px"})
         self._readout = ui.HTML()
         self._inputs = {control.name: self._input(control) for control in self._controls}
@@ -114,9 +113,10 @@ class LiveFigure(ui.VBox):  # type: ignore[misc]  # ipywidgets has no types
         self._syncing = False
 
     def _redraw(self) -> None:
-        self._figure.clear()
-        self._figure.subplots_adjust(left=0.1, right=0.98, bottom=0.14, top=0.91, wspace=0.3)
         with mpl.rc_context(STYLE):
+            self._figure.set_layout_engine(None)  # fixed margins are faster, and the axes do not jump
+            self._figure.clear()
+            self._figure.subplots_adjust(left=0.1, right=0.98, bottom=0.14, top=0.91, wspace=0.3)
             try:
                 if self._scene is None:
                     self._simulate()
