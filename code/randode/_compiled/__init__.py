@@ -8,4 +8,5 @@ copying     copies f with all that it reads, so that nothing stale is compiled
 tracing     writes f out as plain arithmetic
 functions   sine, cosine and the exponential in a form that vectorizes
 vectors     the two Numba types on which all this runs
+hints       names for the annotations
 """

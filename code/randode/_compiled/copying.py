@@ -1,19 +1,24 @@
 """Copy a function with all that it reads: globals, cells, defaults, helpers and attributes of modules."""
 
+from collections.abc import Callable, Mapping
 from functools import partial
 from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, TypeAlias, TypeGuard, TypeVar
 
 from numba.extending import is_jitted
 
 from .._workers import LIBRARIES
 
+Names: TypeAlias = tuple[str, ...]
+Root = TypeVar("Root")
 
-def copy_with(convert, root):
+
+def copy_with(convert: Callable[[object], object], root: Root) -> tuple[Root, list[object]]:
     """Return a copy of `root` whose every part has gone through `convert`, and a list of all that was read."""
     read: list[object] = []
     copies: dict[object, object] = {}
 
-    def visit(value, names=()):
+    def visit(value: Any, names: Names = ()) -> Any:
         value = value.py_func if is_jitted(value) else value
         if is_readers(value):
             read.append(value.__code__)
@@ -35,12 +40,12 @@ def copy_with(convert, root):
             return MethodType(visit(value.__func__), value.__self__)
         return convert(value)
 
-    def visit_names(namespace, names):
+    def visit_names(namespace: Mapping[str, object], names: Names) -> dict[str, object]:
         found = tuple(name for name in names if name in namespace)
         read.append(found)
         return {name: visit(namespace[name], names) for name in found}
 
-    def visit_function(f):
+    def visit_function(f: FunctionType) -> object:
         names, cells = _names(f.__code__), tuple(CellType() for _ in f.__closure__ or ())
         copy = FunctionType(f.__code__, {"__name__": f.__module__}, f.__name__, visit(f.__defaults__), cells)
         copy.__kwdefaults__ = visit(f.__kwdefaults__)
@@ -53,12 +58,12 @@ def copy_with(convert, root):
     return visit(root), read
 
 
-def is_readers(value):
+def is_readers(value: object) -> TypeGuard[FunctionType]:
     """Whether this is a Python function from outside the libraries."""
     return isinstance(value, FunctionType) and str(value.__module__).partition(".")[0] not in LIBRARIES
 
 
-def _names(code):
+def _names(code: CodeType) -> Names:
     """The globals and attributes that a function names, in its comprehensions too."""
     inner = (name for part in code.co_consts if isinstance(part, CodeType) for name in _names(part))
     return tuple(sorted({*code.co_names, *inner}))

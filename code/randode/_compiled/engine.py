@@ -3,7 +3,6 @@
 from time import perf_counter
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._checks import Array
 from .._field import evaluate
@@ -13,6 +12,7 @@ from .._progress import Tick
 from .._run import Block, Run, not_finite
 from .._target import Target
 from ..schemes import IE, RK
+from .hints import Streams
 from .kernel import TILE, build, layout
 from .rhs import compile_rhs
 
@@ -32,7 +32,7 @@ class Engine:
         # An empty call compiles here, in the caller's thread, where an interrupt can reach it.
         self.advance(0, 0, *self.setting, np.empty((0, 2, 0), np.uint64), np.empty(0), np.empty(0))
 
-    def streams(self, block: Block) -> NDArray[np.uint64]:
+    def streams(self, block: Block) -> Streams:
         """Seed a generator for each path's τ, then for each of its noise terms: two words each, tile by tile."""
         shape = (-(-block.paths // TILE), 2, TILE * (1 + self.noise_draws))
         streams = _aligned(int(np.prod(shape))).view(np.uint64).reshape(shape)

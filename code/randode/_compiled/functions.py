@@ -1,11 +1,13 @@
 """Sine, cosine and the exponential as plain arithmetic. The C library's take one number at a time."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numba.core import types
 from numba.extending import intrinsic
 
+from .hints import Builder, Context, Definition, NumbaType, Signature, Typer, Value
 from .vectors import inlined
 
 # Each constant is a sum of floats, so that a large multiple of it can be taken off exactly.
@@ -17,16 +19,16 @@ EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 
 
 @intrinsic
-def fma(typer, a, b, c):
+def fma(typer: Typer, a: NumbaType, b: NumbaType, c: NumbaType) -> Definition:
     """ab + c, rounded once."""
     return types.float64(*[types.float64] * 3), lambda context, builder, signature, args: builder.fma(*args)
 
 
 @intrinsic
-def polynomial(typer, coefficients, x):
+def polynomial(typer: Typer, coefficients: NumbaType, x: NumbaType) -> Definition:
     """Horner's rule, written out."""
 
-    def generate(context, builder, signature, args):
+    def generate(context: Context, builder: Builder, signature: Signature, args: Sequence[Value]) -> Value:
         total = builder.extract_value(args[0], 0)
         for k in range(1, len(coefficients)):
             total = builder.fma(total, args[1], builder.extract_value(args[0], k))
@@ -36,39 +38,39 @@ def polynomial(typer, coefficients, x):
 
 
 @inlined
-def _clip(x, limit):
+def _clip(x: float, limit: float) -> float:
     return limit if x > limit else -limit if x < -limit else x  # a NaN passes
 
 
 @inlined
-def _wave(x, k, shift):
+def _wave(x: float, k: float, shift: float) -> float:
     """Return (−1)^k sin(x − (k − shift)π)."""
     turns = shift - k
     r = _clip(fma(turns, PI[2], fma(turns, PI[1], fma(turns, PI[0], x))), 1.6)
-    value = fma(r * r * r, polynomial(SINE, r * r), r)
+    value: float = fma(r * r * r, polynomial(SINE, r * r), r)
     return value if np.rint(k / 2) == k / 2 else -value
 
 
 @inlined
-def sin(x):
+def sin(x: float) -> float:
     return _wave(x, np.rint(x * (1 / math.pi)), 0.0)
 
 
 @inlined
-def cos(x):
+def cos(x: float) -> float:
     return _wave(x, np.rint(x * (1 / math.pi) + 0.5), 0.5)
 
 
 @inlined
-def _power_of_two(k):
+def _power_of_two(k: float) -> float:
     """Write the whole number k into the bits of a float's exponent."""
     return np.uint64(np.float64(k + (2.0**52 + 1023)).view(np.uint64) << np.uint64(52)).view(np.float64)
 
 
 @inlined
-def exp(x):
+def exp(x: float) -> float:
     x = _clip(x, 750.0)
     k = np.rint(x * (1 / LOG_2[0]))
     half = np.rint(k / 2)  # 2^k itself may be out of range
     r = fma(-k, LOG_2[1], fma(-k, LOG_2[0], x))
-    return polynomial(EXPONENTIAL, r) * _power_of_two(half) * _power_of_two(k - half)
+    return polynomial(EXPONENTIAL, r) * _power_of_two(half) * _power_of_two(k - half)  # type: ignore[no-any-return]

@@ -1,19 +1,26 @@
 """The compiled loop. Paths are the inner loop, so that one instruction moves several of them."""
 
 import math
+from collections.abc import Callable
 from functools import lru_cache
+from typing import TypeAlias, cast
 
 import numpy as np
 from numba import njit
 
-from ..schemes import IE
+from .._checks import Array
+from ..schemes import IE, Scheme
 from . import newton  # noqa: F401 (it teaches Numba the implicit step)
+from .hints import BoundField, Rhs, Streams, Vec
 from .vectors import bind, inlined, load, norm, store
 
 TILE = 256  # paths that march together: few enough to stay in the first-level cache
 
+Limits: TypeAlias = tuple[float, float, float, float]  # the span's two ends, then the noise's lowest value and spread
+PathData: TypeAlias = tuple[Limits, float, Vec, Vec]  # with the knot, and the draws there and at the random time
 
-def layout(d):
+
+def layout(d: int) -> tuple[int, int, int, int, int, int]:
     """Where the parts of a tile begin in one flat array, and its size. Fixed offsets show that none overlap.
 
     In rows of TILE numbers: τ (1 row), the draws for the noise at the random time (d) and at the knot (d),
@@ -24,7 +31,7 @@ def layout(d):
 
 
 @njit(nogil=True)
-def draw(streams, tile, out):
+def draw(streams: Streams, tile: int, out: Array) -> None:
     """Fill `out` with one uniform number from each of a tile's xoroshiro128+ streams."""
     u = np.uint64
     for i in range(streams.shape[2]):
@@ -36,32 +43,45 @@ def draw(streams, tile, out):
 
 
 @lru_cache(maxsize=64)
-def build(rhs, scheme, d):
+def build(rhs: Rhs, scheme: Scheme, d: int) -> Callable[..., int]:
     """Compile one scheme's step around one f. All else is an argument, and costs no new compilation."""
-    step, relative, implicit = inlined(scheme.step), scheme.relative_noise, scheme == IE
+    step: Callable[..., object] = inlined(scheme.step)  # written for arrays, and run here on vectors
+    relative, implicit = scheme.relative_noise, scheme == IE
     noise, knot_noise, new, old, worst, _ = layout(d)
 
     @inlined
-    def f_tilde(data, t, y):
+    def f_tilde(data: PathData, t: float, y: Vec) -> Vec:
         """f within the span, plus noise. As in `_noise.noisy`, a step has one draw for each time it visits."""
         (earliest, latest, lowest, spread), knot, at_knot, later = data  # a draw u gives the noise lowest + spread·u
         error = (later if relative or t != knot else at_knot) * spread + lowest
         return rhs(min(max(t, earliest), latest), y) + (error * (1 + norm(y)) if relative else error)
 
     @inlined
-    def path_data(limits, t, work, i):
+    def path_data(limits: Limits, t: float, work: Array, i: int) -> PathData:
         """What `f_tilde` needs to know of path i on the step from t."""
         return limits, t, load(work, knot_noise + i, TILE, d), load(work, noise + i, TILE, d)
 
     @inlined
-    def take_step(f, t, h, work, i):
+    def take_step(f: BoundField, t: float, h: float, work: Array, i: int) -> bool:
         """Move path i, and return whether it is lost."""
         y = step(f, t, load(work, old + i, TILE, d), h, work[i])
         store(work, new + i, TILE, y)
         return not norm(y) < math.inf
 
     @njit(nogil=True, error_model="numpy")
-    def advance(first, last, knots, h, limits, start, z, parts, streams, work, errors):
+    def advance(
+        first: int,
+        last: int,
+        knots: Array,
+        h: float,
+        limits: Limits,
+        start: Array,
+        z: Array,
+        parts: int,
+        streams: Streams,
+        work: Array,
+        errors: Array,
+    ) -> int:
         """Do moves `first` to `last`, where move number tile·n + j is step j of that tile.
 
         Return `last`, or the move on which a path was lost.
@@ -97,4 +117,4 @@ def build(rhs, scheme, d):
                     errors[tile * TILE + i] = work[worst + i]
         return last
 
-    return advance
+    return cast(Callable[..., int], advance)

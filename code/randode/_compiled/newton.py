@@ -1,22 +1,28 @@
 """`_newton.solve_implicit` for one path: the same iteration, and NaN where that one raises."""
 
 import math
+from collections.abc import Callable
 
 from numba import carray
 from numba.extending import overload
 
+from .._checks import Array
 from .._newton import ITERATIONS, NUDGE, TINY, TOLERANCE, solve_implicit
+from .hints import BoundField, Vec
 from .vectors import inlined, load, norm, stack, store
 
 
 @overload(solve_implicit, jit_options={"error_model": "numpy", "forceinline": True})
-def _solve_implicit(f, theta, y, h):
-    """Choose what Numba compiles for a call of `solve_implicit`. Here the arguments are types."""
+def _solve_implicit(f: BoundField, theta: float, y: Vec, h: float) -> Callable[[BoundField, float, Vec, float], Vec]:
+    """Choose what Numba compiles for a call of `solve_implicit`. Here the arguments are types.
+
+    They are annotated as values, since Numba wants the very parameters of `attempt` and `solve`, annotations too.
+    """
     d = len(y)
     room = 2 * d * d
 
     @inlined
-    def invert_jacobian(f, theta, u, h, slope, rows, spare):
+    def invert_jacobian(f: BoundField, theta: float, u: Vec, h: float, slope: Vec, rows: Array, spare: Array) -> None:
         """Turn `rows` from (I − h ∂f/∂y | I) into (I | the inverse), by elimination with pivoting."""
         for k in range(d):
             move = abs(h * slope[k])
@@ -41,26 +47,26 @@ def _solve_implicit(f, theta, y, h):
                     rows[i, j] -= factor * rows[k, j]
 
     @inlined
-    def apply(rows, vector):
+    def apply(rows: Array, vector: Vec) -> Vec:
         """Multiply by the inverse in the right half of `rows`."""
-        product = load(rows, d, 2 * d, d) * vector[0]
+        product: Vec = load(rows, d, 2 * d, d) * vector[0]
         for k in range(1, d):
             product = product + load(rows, d + k, 2 * d, d) * vector[k]
         return product
 
     @inlined
-    def solved(correction, u, y):
+    def solved(correction: Vec, u: Vec, y: Vec) -> bool:
         small, floor = True, TINY + 1e-3 * (norm(u) + norm(y))
         for k in range(d):
             small &= abs(correction[k]) <= TOLERANCE * (abs(u[k]) + abs(y[k]) + floor)
         return small
 
     @inlined
-    def at_a_jump(residual, u, y):
+    def at_a_jump(residual: Vec, u: Vec, y: Vec) -> bool:
         """At a jump of f the correction vanishes though the equation is far from true."""
-        return norm(residual) > 1e-3 * (norm(u) + norm(y) + d * TINY)
+        return norm(residual) > 1e-3 * (norm(u) + norm(y) + d * TINY)  # type: ignore[no-any-return]
 
-    def attempt(f, theta, y, h):
+    def attempt(f: BoundField, theta: float, y: Vec, h: float) -> Vec:
         """Four corrections with one Jacobian settle most steps, and leave no loop to keep paths apart."""
         rows, spare, slope = carray(stack(room), (d, 2 * d)), carray(stack(d), d), f(theta, y)
         invert_jacobian(f, theta, y, h, slope, rows, spare)
@@ -71,7 +77,7 @@ def _solve_implicit(f, theta, y, h):
         correction = apply(rows, residual)
         return u + correction if solved(correction, u, y) and not at_a_jump(residual, u, y) else y * math.nan
 
-    def solve(f, theta, y, h):
+    def solve(f: BoundField, theta: float, y: Vec, h: float) -> Vec:
         """Newton's method in full: damped, and with a new Jacobian whenever progress is slow."""
         rows, spare = carray(stack(room), (d, 2 * d)), carray(stack(d), d)
         u, slope, correction, damping, fast = y, f(theta, y), y, 1.0, False

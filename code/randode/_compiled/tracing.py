@@ -11,9 +11,14 @@ For d = 2, `lambda t, y: [y[1], -k * math.sin(y[0])]` with k = 9.8 becomes
 
 import math
 import numbers
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial, partialmethod
+from typing import Any, TypeAlias, cast
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+Traced: TypeAlias = Any  # a number, a symbol or an array of either: NumPy has no types for arithmetic on objects
 
 MAX_LINES, MAX_BRANCHES = 1500, 64  # beyond these, the written-out f would take too long to compile
 
@@ -36,18 +41,18 @@ class _Fork(BaseException):
 class _Tape:
     """The lines that one run of f writes after it has used up the given answers."""
 
-    def __init__(self, answers):
+    def __init__(self, answers: Iterable[bool]) -> None:
         self.answers, self.count = list(answers), 0
         self.lines: list[str] = []
 
-    def write(self, template, *operands, plain=False):
+    def write(self, template: str, *operands: object, plain: bool = False) -> "Symbol":
         self.count += 1
         if self.count > MAX_LINES:
             raise OverflowError("f is too long to write out.")
         self.lines.append(f"v{self.count} = {template.format(*map(_text, operands))}")
         return Symbol(self, f"v{self.count}", plain)
 
-    def ask(self, question):
+    def ask(self, question: str) -> bool:
         if not self.answers:
             raise _Fork(question)
         self.lines.clear()
@@ -57,21 +62,21 @@ class _Tape:
 class Symbol:
     """A number that depends on t or y. It is `plain` if it stands for a Python float, and not a NumPy one."""
 
-    def __init__(self, tape, name, plain=False):
+    def __init__(self, tape: _Tape, name: str, plain: bool = False) -> None:
         self.tape, self.name, self.plain = tape, name, plain
 
-    def _apply(self, template, *others):
+    def _apply(self, template: str, *others: object) -> object:
         if not all(isinstance(other, Symbol | numbers.Real | np.bool_) for other in others):
             return NotImplemented  # an array takes over, entry by entry
         return self.tape.write(template, self, *others, plain=_plain(self, *others))
 
-    def _compare(self, sign, other):
+    def _compare(self, sign: str, other: object) -> object:
         if isinstance(other, np.ndarray):
             return NotImplemented
         answer = self.tape.ask(f"{self.name} {sign} {_text(other)}")
         return answer if _plain(self, other) else np.bool_(answer)  # the two differ under + and ~
 
-    def __bool__(self):
+    def __bool__(self) -> bool:
         return bool(self._compare("!=", 0))
 
     __neg__ = partialmethod(_apply, "-{}")
@@ -80,11 +85,11 @@ class Symbol:
     __hash__ = None  # type: ignore[assignment]
 
 
-def _plain(*operands):
+def _plain(*operands: object) -> bool:
     return all(x.plain if isinstance(x, Symbol) else not isinstance(x, np.generic) for x in operands)
 
 
-def _text(x):
+def _text(x: object) -> str:
     if isinstance(x, Symbol):
         return x.name
     if type(x) is int and abs(x) < 100:
@@ -94,7 +99,7 @@ def _text(x):
     return f"({float(x)})"
 
 
-def _call(function, ufunc, *operands):
+def _call(function: Callable[..., float], ufunc: np.ufunc, *operands: Symbol | float) -> Symbol | float:
     """Apply a function of `math` or NumPy to numbers or symbols."""
     symbol = next((x for x in operands if isinstance(x, Symbol)), None)
     if symbol is None:
@@ -104,24 +109,26 @@ def _call(function, ufunc, *operands):
     return symbol.tape.write(f"{ufunc.__name__}({'{}, ' * ufunc.nin})", *operands, plain=function is not ufunc)
 
 
-def _call_on_arrays(ufunc, *operands):
+def _call_on_arrays(ufunc: np.ufunc, *operands: Traced) -> Traced:
     if all(np.asarray(x).dtype != object for x in operands):
         return ufunc(*operands)
     return np.frompyfunc(partial(_call, ufunc, ufunc), ufunc.nin, 1)(*operands)
 
 
-def _zeros(shape, dtype=float):
+def _zeros(shape: int | Sequence[int], dtype: DTypeLike = float) -> NDArray[np.generic]:
     return np.full(shape, np.float64(0), object) if np.dtype(dtype) == float else np.zeros(shape, dtype)
 
 
-def _array(function, values, dtype=None):
+def _array(
+    function: Callable[..., NDArray[np.generic]], values: object, dtype: DTypeLike | None = None
+) -> NDArray[np.generic]:
     try:
         return function(values, dtype)
     except TypeError:  # a symbol is no float
         return function(values, object if np.dtype(dtype) == float else dtype)
 
 
-def _heaviside(x, at_zero):
+def _heaviside(x: Traced, at_zero: Traced) -> Traced:
     sign = _call_on_arrays(np.sign, x)
     return (1 + sign) / 2 + (1 - abs(sign)) * (at_zero - 0.5)
 
@@ -141,14 +148,14 @@ STAND_INS |= {function: partial(_array, function) for function in (np.array, np.
 STAND_INS |= {ufunc: partial(_call_on_arrays, ufunc) for ufunc in _UFUNCS}
 for _name, _function in vars(math).items():
     if (_ufunc := vars(np).get(_name)) in _UFUNCS:
-        STAND_INS[_function] = partial(_call, _function, _ufunc)
+        STAND_INS[_function] = partial(_call, _function, cast(np.ufunc, _ufunc))
 
 
-def trace(f, d):
+def trace(f: Callable[[Symbol, NDArray[np.object_]], object], d: int) -> str:
     """Return the source of a function that does what f(t, y) does, from a tuple to a vector."""
     forks = 0
 
-    def body(answers):
+    def body(answers: list[bool]) -> list[str]:
         nonlocal forks
         tape = _Tape(answers)
         try:
