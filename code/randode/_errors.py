@@ -104,7 +104,7 @@ def sample_errors(
     >>> from randode import problems, sample_errors
     >>> errors = sample_errors(problems.A, 100, sup="knots", rng=0)
     >>> round(errors.xi(0.05).value, 1)
-    5.6
+    5.7
     """
     run = Run.of(problem, n, scheme, delta, noise, y0_shift)
     paths = check.count("paths", paths, check.MAX_PATHS)

@@ -20,16 +20,15 @@ def as_noise(noise: str | Noise) -> str | Noise:
     return noise if callable(noise) else check.choice("noise (unless a function)", noise, ("uniform", "bias"))
 
 
-def direction(noise: str | Noise, t: float | Array, y: Array, rng: np.random.Generator) -> Array:
-    """Draw the noise as a fraction of its limit."""
+def direction(noise: str | Noise, t: float | Array, y: Array, rng: np.random.Generator, limit: float = 1) -> Array:
+    """Draw noise whose 1-norm is at most `limit` on each path."""
     if not callable(noise):
-        share = 1 / len(y)  # of each component, so that the 1-norm stays within 1
+        share = limit / len(y)  # of each component
         if noise == "bias":
             return np.full(y.shape, -share)
-        draws = rng.random(y.shape)  # scaled in place, this gives the numbers of rng.uniform in less time
-        draws *= 2 * share
-        draws -= share
-        return draws
+        # Drawing is half of a step's time. Noise needs no more than 32 bits, so each 64-bit word serves twice.
+        halves = rng.bit_generator.random_raw((y.size + 1) // 2).view(np.int32)
+        return np.multiply(halves[: y.size].reshape(y.shape), share / 2**31, dtype=np.float64)
     value = check.reals("The value of noise", noise(np.full(y.shape[1], t), y.copy(), rng))
     if value.shape != y.shape:
         raise ValueError(f"noise(t, y, rng) must return the shape of y, {y.shape}, not {value.shape}.")
@@ -39,7 +38,7 @@ def direction(noise: str | Noise, t: float | Array, y: Array, rng: np.random.Gen
             f"noise(t, y, rng) has 1-norm {size:.6g} near t = {np.max(t):.6g}. "
             "Keep it at most 1 on each path: the library multiplies it by the limit that delta sets."
         )
-    return value
+    return value * limit
 
 
 def noisy(f: Field, noise: str | Noise, delta: float, relative: bool, rng: np.random.Generator) -> Field:
@@ -53,7 +52,7 @@ def noisy(f: Field, noise: str | Noise, delta: float, relative: bool, rng: np.ra
     def f_tilde(t: float | Array, y: Array) -> Array:
         nonlocal held
         if held is None or not (t is held[0] or np.array_equal(t, held[0])):
-            held = t, direction(noise, t, y, rng)
-        return f(t, y) + held[1] * (delta * (1 + norm(y)) if relative else delta)
+            held = t, direction(noise, t, y, rng, delta)
+        return f(t, y) + (held[1] * (1 + norm(y)) if relative else held[1])
 
     return f_tilde
