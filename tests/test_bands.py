@@ -165,3 +165,15 @@ def test_plotting_a_component():
     assert (heights.min(), heights.max()) == (-1, 2)
     with pytest.raises(ValueError, match="from 0 to 1"):
         plots.band(band, ax, component=2)
+
+
+@pytest.mark.parametrize(("rate", "span"), [(1e6, (0, 1)), (-1e6, (1, 0))])
+def test_a_growth_that_implicit_euler_damps_gives_a_warning(rate, span):
+    def f(t, y):
+        return rate * (y - np.cos(t)) - np.sin(t) + 1e-3
+
+    with pytest.warns(BandWarning, match="takes the growth for a decay"):
+        confidence_band(Problem(f, span, np.cos(span[0]), vectorized=True), 100, scheme="IE", rng=0)
+    stable = span[::-1]
+    band = confidence_band(Problem(f, stable, np.cos(stable[0]), vectorized=True), 100, scheme="IE", rng=0)
+    assert band.radius < 0.02

@@ -20,7 +20,7 @@ def solve_implicit(f: Field, theta: float | Array, y: Array, h: float) -> Array:
     u, slope = y, f(theta, y)
     if not np.isfinite(slope).all():
         return y + h * slope  # the solver reports this, with its time
-    inverse = _inverse_jacobian(f, theta, u, h, slope)
+    inverse = inverse_jacobian(f, theta, u, h, slope)
     correction = _apply(inverse, y + h * slope - u)
     damping = np.ones(y.shape[1])
     for _ in range(ITERATIONS):
@@ -42,7 +42,7 @@ def solve_implicit(f: Field, theta: float | Array, y: Array, h: float) -> Array:
         u, slope = np.where(better, trial, u), np.where(better, trial_slope, slope)
         damping = np.where(better, 1.0, damping / 2)
         if not fast.all():
-            inverse = _inverse_jacobian(f, theta, u, h, slope)
+            inverse = inverse_jacobian(f, theta, u, h, slope)
         correction = remaining if fast.all() else _apply(inverse, y + h * slope - u)
     raise no_solution(float(np.min(theta)))
 
@@ -55,7 +55,7 @@ def no_solution(time: float) -> SolverError:
     )
 
 
-def _inverse_jacobian(f: Field, theta: float | Array, u: Array, h: float, slope: Array) -> Array:
+def inverse_jacobian(f: Field, theta: float | Array, u: Array, h: float, slope: Array) -> Array:
     """Return (I − h ∂f/∂y)⁻¹ for each path, with shape (N, d, d)."""
     d, paths = u.shape
     size = np.where(u != 0, np.abs(u), np.abs(h * slope))

@@ -4,12 +4,14 @@ No adaptive solver is used. Its step control trusts smoothness, so rough fields 
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from . import _checks as check
 from ._checks import SolverError
-from ._field import require_deterministic
+from ._field import evaluate, require_deterministic
+from ._newton import inverse_jacobian
 from ._problem import norm
 from ._region import rounding
 from ._run import Run
@@ -51,19 +53,28 @@ def _reference(run: Run, seed: np.random.SeedSequence) -> Target:
         return 0.0 if target.margin <= 4 * floor else float(target.margin / max(error, floor))
 
     # RK is the most accurate, but on a stiff problem even a fine grid can be too coarse for it.
-    best: tuple[float, Target] | None = None
+    best: tuple[float, Target, Scheme] | None = None
     for scheme in (RK, IE) if run.scheme == IE else (RK,):
         try:
             for target in _refinements(run, scheme, seed):
                 if (share := doubt(target)) <= SETTLED:
-                    return target
-            best = (share, target) if best is None or target.margin < best[1].margin else best
+                    break
         except SolverError:
             if best is None and (scheme == IE or run.scheme != IE):
                 raise
+            continue
+        if best is None or share <= SETTLED or target.margin < best[1].margin:
+            best = share, target, scheme
+        if share <= SETTLED:
+            break
     assert best is not None
-    share, target = best
-    if not share <= DOUBTFUL:
+    share, target, scheme = best
+    if scheme == IE and (time := _damped_growth(run, target)) is not None:
+        check.warn(
+            f"Near t = {time:.6g} nearby solutions part so fast that implicit Euler takes the growth for a decay, "
+            "on the reference's grid too. So the result may be wrong. Check the signs in f, or shorten t_span."
+        )
+    elif not share <= DOUBTFUL:
         check.warn(
             f"The reference solution has not settled at {run.n * target.parts:,} steps: it may be off by "
             f"{target.margin:.3g}, which is not small beside the errors it has to measure, so the result may be "
@@ -71,6 +82,17 @@ def _reference(run: Run, seed: np.random.SeedSequence) -> Target:
             "Shorten or split t_span, or use a larger n."
         )
     return target
+
+
+def _damped_growth(run: Run, target: Target) -> float | None:
+    """Find a time where ∂f/∂y has an eigenvalue λ with Re(hλ) > 1. Refining does not show it: all grids agree."""
+    times = np.linspace(*run.problem.t_span, target.z.shape[1])
+    some = np.linspace(0, times.size - 1, 200).astype(int)
+    f, t, z = partial(evaluate, run.problem), times[some], target.z[:, some]
+    with np.errstate(all="ignore"):
+        factors = np.linalg.eigvals(np.nan_to_num(inverse_jacobian(f, t, z, run.h / target.parts, f(t, z))))
+    damped = (factors.real < -1e-12).any(axis=1)  # a step multiplies a deviation by 1/(1 − hλ)
+    return float(t[damped.argmax()]) if damped.any() else None
 
 
 def _refinements(run: Run, scheme: Scheme, seed: np.random.SeedSequence) -> Iterator[Target]:
