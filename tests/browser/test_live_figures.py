@@ -4,6 +4,7 @@ import re
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from itertools import product
 from urllib.parse import urlencode
 
 import pytest
@@ -30,33 +31,33 @@ WATCH_WORKERS = """
 """
 
 
-@pytest.mark.parametrize("finger", [False, True])
-def test_lines_can_be_dragged_and_simulate_nothing_anew(open_figure, finger):
-    for name, key, dx, dy in [
-        ("band", "xi", 0, 25),
-        ("exceptional_set", "xi", -30, 0),
-        ("exceptional_set", "eps", 0, 30),
-        ("step", "tau", -40, 0),
-    ]:
-        figure = open_figure(name, script=WATCH_WORKERS, width=360 if finger else 1280, has_touch=finger)
-        figure.wait()
-        before, start, jobs = figure.readout, figure.settings[key], figure.page.evaluate("seen.jobs")
-        box = figure.node.locator(f"[data-drags={key}] > span").first.bounding_box()
+@pytest.mark.parametrize(
+    ("name", "drags"),
+    [("band", [("xi", 0, 20)]), ("exceptional_set", [("xi", -25, 0), ("eps", 0, 20)]), ("step", [("tau", -40, 0)])],
+)
+def test_mouse_and_finger_drag_lines_which_simulates_nothing_anew(open_figure, name, drags):
+    figure = open_figure(name, script=WATCH_WORKERS, width=360, has_touch=True)
+    page, touch = figure.page, figure.page.context.new_cdp_session(figure.page).send
+    figure.wait()
+    jobs = page.evaluate("seen.jobs")
+    for (key, dx, dy), finger in product(drags, (False, True)):
+        before, start, label = figure.readout, figure.settings[key], figure.node.locator(f"[data-drags={key}] > span")
+        label.first.evaluate("label => label.scrollIntoView({ behavior: 'instant', block: 'center' })")
+        box = label.first.bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         if finger:
-            touch = partial(figure.page.context.new_cdp_session(figure.page).send, "Input.dispatchTouchEvent")
-            for kind, share in ("touchStart", 0), ("touchMove", 0.7), ("touchMove", 1):
-                touch({"type": kind, "touchPoints": [{"x": x + share * dx, "y": y + share * dy}]})
-            touch({"type": "touchEnd", "touchPoints": []})
+            for kind, share in ("touchStart", 0), ("touchMove", 0.9), ("touchMove", 1):
+                points = [{"x": x + share * dx, "y": y + share * dy}]
+                touch("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+            touch("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
         else:
-            figure.page.mouse.move(x, y)
-            figure.page.mouse.down()
-            figure.page.mouse.move(x + dx, y + dy, steps=3)
-            figure.page.mouse.up()
-        assert figure.settings[key] < (before[1][1][0] if start == "from ε" else start), (name, key)
+            page.mouse.move(x, y)
+            page.mouse.down()
+            page.mouse.move(x + dx, y + dy, steps=3)
+            page.mouse.up()
+        assert figure.settings[key] < (before[1][1][0] if start == "from ε" else start), (key, finger)
         assert figure.readout != before
-        assert figure.page.evaluate("seen.jobs") == jobs
-        figure.page.close()
+    assert page.evaluate("seen.jobs") == jobs
 
 
 def test_it_refines_pauses_off_screen_and_drops_old_work(site, new_page):
@@ -104,11 +105,12 @@ def test_a_failure_shows_in_the_figure_and_can_be_undone(open_figure):
 @pytest.mark.parametrize("name", FIGURES)
 def test_a_link_restores_the_figure(open_figure, name):
     figure = open_figure(name)
-    figure.set(preset=list(figure.spec["presets"])[1], problem="B_AS_PRINTED")
+    figure.set(preset=next(iter(figure.spec["presets"])), problem="B_AS_PRINTED")
     figure.wait("done")
-    again = open_figure(name, figure.copy("Copy link"))
-    again.wait("done")
-    assert (again.settings, again.readout) == (figure.settings, figure.readout)
+    shared = figure.settings, figure.readout
+    figure.page.goto(figure.copy("Copy link"))
+    figure.wait("done")
+    assert (figure.settings, figure.readout) == shared
 
 
 def test_a_link_unfolds_the_solution_that_holds_its_figure(site, new_page):

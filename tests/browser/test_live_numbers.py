@@ -111,7 +111,7 @@ def settled(figure):
 
 
 @pytest.mark.parametrize("name", FIGURES)
-def test_every_control_to_both_ends_and_every_choice(open_figure, name):
+def test_every_control_every_preset_and_reset(open_figure, name):
     figure, checked = open_figure(name), []
     figure.set(**START[name])
     for control in figure.spec["controls"]:
@@ -130,13 +130,8 @@ def test_every_control_to_both_ends_and_every_choice(open_figure, name):
         assert len(seen) == len(moves), f"{key} changes nothing"
         figure.set(**{each: start[each] for each in (key, *control["enabled_when"])})
 
-
-@pytest.mark.parametrize("name", FIGURES)
-def test_presets_set_the_controls_and_reset_undoes_them(open_figure, name):
-    figure = open_figure(name)
     for title, preset in figure.spec["presets"].items():
         figure.set(preset=title)
-        figure.wait("refining", "done")
         assert figure.settings.items() >= preset.items()
         assert figure.control("preset").input_value() == title
     figure.click("Reset")

@@ -13,7 +13,7 @@ from built_site import SITE, pages
 every_page = pytest.mark.parametrize("file", pages(), ids=lambda file: file.stem)
 
 UNRENDERED = r"""() => {
-    const article = document.querySelector("article").cloneNode(true);
+    const article = document.querySelector(".bd-article-container").cloneNode(true);
     const bad = [...article.querySelectorAll('.math:not(:has(mjx-container)), mjx-merror, mjx-mtext[style*="red"]')]
         .map((each) => (each.closest("mjx-container") ?? each).textContent);
     for (const each of article.querySelectorAll("mjx-container, pre, code, script")) each.remove();
