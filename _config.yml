@@ -44,3 +44,4 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false

@@ -28,7 +28,7 @@ def band(band: Band, ax: Axes | None = None, component: int = 0) -> Axes:
         raise ValueError(f"component must be a whole number from 0 to {d - 1}, not {component!r}.")
     if ax is None:
         _, ax = plt.subplots()
-    name = "computed path" if d == 1 else f"y[{component}]"
+    name = "computed path" if d == 1 else f"path of y[{component}]"
     (line,) = ax.plot(band.t, band.y[component], linewidth=1.2, label=name)
     edges = band.lower[component], band.upper[component]
     label = f"band, radius {band.radius:.2g}"

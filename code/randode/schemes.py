@@ -12,17 +12,17 @@ __all__ = ["EE", "IE", "RK", "Scheme", "explicit_euler", "implicit_euler", "rung
 
 
 def explicit_euler(f: Field, t: float, y: Array, h: float, tau: Array) -> Array:
-    """Cross the step with the slope found at the old value and a random time."""
+    """Cross the step with the slope at the old value and a random time."""
     return y + h * f(t + tau * h, y)
 
 
 def implicit_euler(f: Field, t: float, y: Array, h: float, tau: Array) -> Array:
-    """Find the new value u whose own slope at a random time leads to it: u = y + h f(θ, u)."""
+    """Find the new value u whose own slope leads to it: u = y + h f(θ, u)."""
     return solve_implicit(f, t + tau * h, y, h)
 
 
 def runge_kutta(f: Field, t: float, y: Array, h: float, tau: Array) -> Array:
-    """Take an Euler step to the random time, then cross the whole step with the slope found there."""
+    """Scout to the random time, then cross the step with the slope found there."""
     y_tau = y + tau * h * f(t, y)
     return y + h * f(t + tau * h, y_tau)
 
