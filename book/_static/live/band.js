@@ -19,7 +19,7 @@ Live.define((live) => {
     kept.sizes ??= [];
     const { target, sample, sizes } = kept;
     // The points of the grid that are drawn. While there are few knots, they include them all.
-    const count = run.n <= 200 ? run.n * Math.ceil(120 / run.n) : 200;
+    const count = run.n <= 200 ? run.n * Math.ceil(100 / run.n) : 125;
     const shown = range(count + 1, (k) => Math.round((k * target.last) / count));
     const [paths, first, margin] = [[], FRESH * settings.draw, marginOf(target)];
     let centre;
