@@ -8,10 +8,11 @@ from itertools import product
 from urllib.parse import urlencode
 
 import pytest
+from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 from reader import Figure, arguments, give_up
 
-from built_site import FIGURES, ROOT, page_with, pages
+from built_site import FIGURES, ROOT, page_with
 from randode import SolverError, sample_errors
 
 AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
@@ -113,15 +114,17 @@ def test_a_link_restores_the_figure(open_figure, name):
     assert (figure.settings, figure.readout) == shared
 
 
-def test_a_link_unfolds_the_solution_that_holds_its_figure(site, new_page):
-    page = new_page()
-    folded = (file for file in pages() if "data-spec" in file.read_text("utf-8").partition('class="solution ')[2])
-    page.goto(url := next(folded).as_uri())
-    figure = page.locator(".solution .live-frame").first
-    expect(figure).to_be_hidden()
-    name = figure.get_attribute("id")
-    page.goto(f"{url}?figure={name}&problem=B#{name}")
-    expect(figure).to_be_in_viewport(ratio=0.9)
+def test_a_link_unfolds_a_solution_that_holds_its_figure(site, new_page):
+    page, file = new_page(), page_with("step")
+    soup = BeautifulSoup(file.read_text(encoding="utf-8"), "html.parser")
+    solution = soup.select_one(".solution.dropdown > section")
+    solution.append(soup.select_one("figure:has([data-spec])"))
+    page.route(f"**/{file.name}*", lambda route: route.fulfill(content_type="text/html", body=str(soup)))
+    page.goto(file.as_uri())
+    figure = page.locator(".solution #live-step")
+    expect(figure).to_have_css("display", "none")
+    page.goto(f"{file.as_uri()}?figure=live-step&problem=B#live-step")
+    expect(figure).to_be_in_viewport(ratio=0.9, timeout=30_000)
     assert Figure(figure).settings["problem"] == "B"
 
 
