@@ -30,9 +30,7 @@ def printed_cells() -> dict[str, list[str]]:
         }
 
 
-def equip_page(
-    app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object
-) -> None:
+def equip_page(app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:
     """Add what this page's figures need."""
     body = context.get("body", "")
     if STILL in body:
