@@ -46,7 +46,9 @@ def listing(*functions: Callable[..., Any]) -> Markdown:
     )
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markdown:
+def table(
+    header: Sequence[str], rows: Iterable[Sequence[object]]
+) -> Markdown:
     """Show rows as a table. Floats get three significant digits; cells may hold $mathematics$."""
 
     def line(cells: Iterable[object]) -> str:
@@ -60,5 +62,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Markdown:
         )
 
     return Markdown(
-        "\n".join([line(header), line("---" for _ in header), *map(line, rows)])
+        "\n".join(
+            [line(header), line("---" for _ in header), *map(line, rows)]
+        )
     )

@@ -82,7 +82,8 @@ def check_step(figure):
 
 def check_convergence(figure):
     problem, value, options = setting(figure)
-    steps = 2 ** np.arange(3, 9) + (value["steps n"] == "odd")
+    powers = 2 ** np.arange(3, 9)
+    steps = {"2^m": powers, "2^m+1": powers + 1, "3^m": [9, 27, 81, 243]}[value["steps n"]]
 
     def slope(errors):
         return -np.polyfit(np.log(steps), np.log(errors), 1)[0]

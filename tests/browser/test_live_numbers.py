@@ -69,7 +69,8 @@ def check_step(settings, readout):
 def assert_orders(settings, orders):
     """`orders` holds those of a scheme and its twin, by name. Set each among 12 fits that the library makes."""
     problem, options = arguments(settings)
-    steps = 2 ** np.arange(3, 13) + (settings["grid"] == "odd")
+    powers = 2 ** np.arange(3, 13)
+    steps = {"2^m": powers, "2^m+1": powers + 1, "3^m": 3 ** np.arange(2, 9)}[settings["grid"]]
     for name, pair in orders.items():
         # One run carries all fits: 15 random paths for each, then one twin for each.
         scheme, classical = getattr(schemes, name), np.arange(12 * 16) >= 12 * 15
@@ -95,7 +96,7 @@ START = {
     "band": {"problem": "A", "scheme": "RK", "noise": "uniform", "n": 10, "delta": 0.02, "eps": 0.05, "xi": "from ε"},
     "exceptional_set": {"problem": "A", "scheme": "RK", "noise": "uniform", "n": 10, "delta": 0.02, "eps": 0.05},
     "step": {"problem": "A", "scheme": "RK", "h": 0.2, "tau": 0.3},
-    "convergence": {"problem": "A", "noise": "uniform", "delta": 0.001, "grid": "even"},
+    "convergence": {"problem": "A", "noise": "uniform", "delta": 0.001, "grid": "2^m"},
 }
 CHECKS = dict(zip(FIGURES, (check_band, check_exceptional_set, check_step, check_convergence), strict=True))
 
@@ -185,7 +186,7 @@ def test_the_printed_value_stands_beside_the_live_one(open_figure, name):
         ("band", {"problem": "B", "scheme": "RK", "n": 7, "delta": 1e-6, "noise": "bias", "xi": 0.02}),
         ("exceptional_set", {"problem": "B", "scheme": "IE", "n": 10, "delta": "h^γ", "eps": 0.2, "xi": 0.32}),
         ("step", {"problem": "B_AS_PRINTED", "scheme": "IE", "h": 0.3, "tau": 0.15}),
-        ("convergence", {"problem": "B", "delta": 1e-4, "noise": "bias", "grid": "odd"}),
+        ("convergence", {"problem": "B", "delta": 1e-4, "noise": "bias", "grid": "2^m+1"}),
     ],
 )
 def test_the_copied_python_computes_the_same(open_figure, capsys, name, settings):

@@ -6,11 +6,15 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
     IE: { tau: 1, twin: "classical implicit", shape: "square" },
     RK: { tau: 0.5, twin: "midpoint rule", shape: "triangle" },
   };
-  const stepsOf = ({ grid }) => range(10, (k) => 2 ** (k + 3) + (grid === "odd"));
+  const STEPS = {
+    "2^m": range(10, (k) => 2 ** (k + 3)),
+    "2^m+1": range(10, (k) => 2 ** (k + 3) + 1),
+    "3^m": range(7, (k) => 3 ** (k + 2)),
+  };
 
   /** Each curve has the points [n, error]. A run that fails leaves NaN. */
   function* simulate(settings) {
-    const [problem, steps] = [problemOf(settings), stepsOf(settings)];
+    const [problem, steps] = [problemOf(settings), STEPS[settings.grid]];
     const curves = Object.fromEntries(Object.keys(SCHEMES).map((scheme) => [scheme, { random: [], classical: [] }]));
     const results = () => ({ curves, progress: curves.RK.random.length / steps.length });
     for (const n of steps) {
@@ -20,7 +24,7 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
         try {
           for (let index = 0; index <= PATHS; index++) {
             errors.push(target.measure(run.path(n, index, index ? null : tau)).onKnots);
-            if (n > steps[2]) yield results;
+            if (n > 40) yield results;
           }
         } catch (error) {
           if (!(error instanceof SolverError)) throw error;
@@ -42,7 +46,7 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
   }
 
   function draw([plot], { curves }, settings) {
-    const [steps, { delta }] = [stepsOf(settings), settings];
+    const [steps, { delta }] = [STEPS[settings.grid], settings];
     const points = Object.values(curves).flatMap(({ random, classical }) => [...random, ...classical]);
     const powers = [delta, ...points.map(([, error]) => error)].filter((error) => error > 0).map(Math.log10);
     const high = 10 ** (Math.max(...powers) + 0.25);
@@ -81,7 +85,7 @@ Live.define(({ Run, Target, SolverError, problemOf, range, keywords, formatCount
 
   const imports = ["from dataclasses import replace", "import numpy as np"];
   const python = (settings) => [
-    `steps = [${stepsOf(settings).join(", ")}]`,
+    `steps = [${STEPS[settings.grid].join(", ")}]`,
     `options = dict(${keywords(settings, "delta", "noise")}, sup="knots", rng=np.random.default_rng(0))`,
     "",
     "def order(scheme, paths):",

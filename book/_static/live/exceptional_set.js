@@ -1,9 +1,9 @@
-// The probability of the exceptional set as a function of ξ, by itself and beside the theorem's bound.
+// The probability of the exceptional set as a function of ξ, by itself and beside the certified bound.
 Live.define((live) => {
   const { Run, Target, Sample, PATHS, quantile, exceedance, certifiedRadii, range, roundUp, besidePaper } = live;
   const { keywords, format, formatStop, formatCount, formatInterval } = live;
   const CHANCE = { low: 1e-5, high: 1.5, log: true, label: "P(error > ξ max(h^γ, δ))" };
-  const LEVELS = range(60, (k) => 0.99 * (CHANCE.low / 0.99) ** (k / 59)); // at which the theorem's curve is computed
+  const LEVELS = range(60, (k) => 0.99 * (CHANCE.low / 0.99) ** (k / 59)); // at which the certified bound is computed
 
   /** Rows [ξ, estimate], spread over the sample's own range, which for Euler is narrow. */
   function tailOf(sup) {
@@ -45,7 +45,7 @@ Live.define((live) => {
     const axis = log
       ? { low: decade(median / 3), high: decade(20 * farthest), log }
       : { low: 0, high: roundUp(1.05 * farthest) };
-    drawTail(plot, tail, "Beside the theorem’s bound", axis, "");
+    drawTail(plot, tail, "Beside the certified bound", axis, "");
     plot.line(bound, "ink dash-dot");
     plot.key("proved bound", "ink dash-dot");
   }
@@ -61,6 +61,7 @@ Live.define((live) => {
     near.dots(cut ? [[cut.value, eps]] : [], "diamond", "ink hollow");
     near.handle("xi", "x", xi, `ξ = ${formatStop(xi)}`);
     near.handle("eps", "y", eps, `ε = ${formatStop(eps)}`);
+    near.handles.eps.classList.toggle("right", near.steady("side", cut?.value < high / 2)); // clear of the crossing
     near.key("95% interval", "shade");
     near.key("ξ̂", "", "diamond", "ink hollow");
     drawBound(far, data);

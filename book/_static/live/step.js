@@ -73,7 +73,7 @@ Live.define(({ Run, range, around, keywords, format, formatStop }) => {
         ["θ", format(START + tau * run.h, 4), `${START} + τh`],
         ["New value", format(end, 4), `the solution is ${format(z, 4)}`],
         ["Error", format(z - end), `at τ = ${formatStop(tau)}`],
-        ["Mean error over τ", format(mean), "the step’s bias"],
+        ["Mean error over τ", format(mean), "all τ equally likely"],
       ],
       note: `${NOTES[run.scheme]} Drag θ to move it.`,
     };

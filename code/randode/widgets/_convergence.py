@@ -18,10 +18,11 @@ from .._target import Target, exact_target, sup_distance
 from ._controls import FIXED_DELTA, NOISE, PROBLEM, RHO, Control, Settings, problem_settings
 from ._live import LiveFigure, Scene
 
-STEPS = 2 ** np.arange(3, 9)
+MOST = 256  # steps, or about as many
+STEPS = {"2^m": 2 ** np.arange(3, 9), "2^m+1": 2 ** np.arange(3, 9) + 1, "3^m": 3 ** np.arange(2, 6)}
 PATHS = 15
 TWINS = {"EE": (0.0, "classical explicit"), "IE": (1.0, "classical implicit"), "RK": (0.5, "midpoint rule")}  # fixed τ
-GRID = Control("grid", "steps n", "menu", ("even", "odd"), {"even": "8, 16, 32, …", "odd": "9, 17, 33, …"})
+GRID = Control("grid", "steps n", "menu", tuple(STEPS), {key: "{}, {}, {}, …".format(*n) for key, n in STEPS.items()})
 
 
 class ConvergenceScene(Scene):
@@ -33,14 +34,14 @@ class ConvergenceScene(Scene):
         "and dashed lines with hollow markers for their classical twins."
     )
     presets: ClassVar = {
-        "A grid that is defeated": {"problem": "weierstrass", "rho": 0.3, "grid": "even", "delta": 0.0},
-        "A grid that is not": {"problem": "weierstrass", "rho": 0.3, "grid": "odd", "delta": 0.0},
+        "A grid that is defeated": {"problem": "weierstrass", "rho": 0.3, "grid": "2^m", "delta": 0.0},
+        "A grid that is not": {"problem": "weierstrass", "rho": 0.3, "grid": "3^m", "delta": 0.0},
         "A smooth problem": {"problem": "A", "delta": 0.0},
         "The noise floor": {"problem": "A", "delta": 0.01, "noise": "bias"},
     }
 
     def __init__(self, problem: Problem, settings: Settings, seed: np.random.SeedSequence) -> None:
-        self.steps = STEPS + (settings["grid"] == "odd")
+        self.steps = STEPS[settings["grid"]]
         self.errors = {scheme: np.full((2, self.steps.size), np.nan) for scheme in TWINS}
         reference = None if problem.exact else _reference(problem, seed)
         for k, n in enumerate(self.steps):
@@ -85,9 +86,9 @@ class ConvergenceScene(Scene):
 def _reference(problem: Problem, seed: np.random.SeedSequence) -> Array:
     """A stand-in for the solution that is fine enough for RK, or else for IE, which survives stiffness."""
     try:
-        return target_for(Run.of(problem, 4 * STEPS[-1], "RK"), seed).z
+        return target_for(Run.of(problem, 4 * MOST, "RK"), seed).z
     except SolverError:
-        return target_for(Run.of(problem, STEPS[-1], "IE"), seed).z
+        return target_for(Run.of(problem, MOST, "IE"), seed).z
 
 
 def _with_twin(block: Block, fixed: float) -> Iterator[Array]:
@@ -105,13 +106,13 @@ def convergence(
     delta: float = 0.0,
     rho: float | None = None,
     noise: str = "uniform",
-    grid: str = "even",
+    grid: str = "2^m",
     rng: Seed = 0,
 ) -> LiveFigure:
     """Show error against n for the three randomized schemes and their classical twins.
 
     Without a problem it shows ``problems.weierstrass(rho)``, with ϱ = 0.5 by default.
-    `grid` is "even" for n = 8, 16, 32, … and "odd" for one step more each.
+    `grid` chooses the values of n: "2^m", "2^m+1" or "3^m".
     """
     if problem is None:
         problem = problems.weierstrass(0.5 if rho is None else rho)

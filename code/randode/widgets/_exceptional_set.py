@@ -1,4 +1,4 @@
-"""The probability of the exceptional set as a function of ξ, by itself and beside the theorem's bound."""
+"""The probability of the exceptional set as a function of ξ, by itself and beside the certified bound."""
 
 from typing import ClassVar
 
@@ -19,7 +19,7 @@ from ._live import LiveFigure, Scene
 
 CONTROLS = [N, DELTA, EPS, XI, SCHEME, NOISE, PROBLEM, RHO]
 LOWEST = 1e-5  # probability on the axis
-LEVELS = np.geomspace(LOWEST, 0.99, 40)  # at which the theorem's curve is computed
+LEVELS = np.geomspace(LOWEST, 0.99, 40)  # at which the certified bound is computed
 
 
 def _preset(problem: str, scheme: str, n: int, delta: float | str, xi: float, noise: str = "uniform") -> Settings:
@@ -32,7 +32,7 @@ class ExceptionalSetScene(Scene):
     name = "exceptional_set"
     alt = (
         "The probability that the error exceeds ξ times the scale, on a logarithmic axis, falls ever faster as ξ "
-        "grows. Lines mark where ξ and ε cut the curve. A second panel sets it beside the theorem's bound."
+        "grows. Lines mark where ξ and ε cut the curve. A second panel sets it beside the certified bound."
     )
     presets: ClassVar = {
         "Paper's Table 1, Euler on A": _preset("A", "EE", 10, "h^γ", 3.0),
@@ -77,7 +77,7 @@ class ExceptionalSetScene(Scene):
         if not np.isfinite(farthest):
             self.draw_tail(ax, 1.1 * largest or 1.0, "No bound is known here")
             return
-        self.draw_tail(ax, 1.1 * farthest, "Beside the theorem's bound")
+        self.draw_tail(ax, 1.1 * farthest, "Beside the certified bound")
         if apart := farthest > 40 * largest > 0:  # as on a rough problem: only a logarithmic axis shows both curves
             ax.set(xlim=(largest / 30, 3 * farthest), xscale="log")
             ax.minorticks_off()
@@ -106,7 +106,7 @@ def exceptional_set(
 ) -> LiveFigure:
     """Show P(error > ξ max(h^γ, δ)) against ξ, and where `xi` and `eps` cut that curve.
 
-    If the problem has `bounds`, the theorem's bound is drawn too. ``delta="h^γ"`` makes the noise follow n.
+    If the problem has `bounds`, the certified bound is drawn too. ``delta="h^γ"`` makes the noise follow n.
     """
     start = run_settings(problem, n, delta, eps, scheme, noise) | {"xi": check.positive("xi", xi)}
     return LiveFigure(ExceptionalSetScene, CONTROLS, start, problem, rng)
