@@ -44,7 +44,7 @@ class ConvergenceScene(Scene):
         self.steps = STEPS[settings["grid"]]
         self.errors = {scheme: np.full((2, self.steps.size), np.nan) for scheme in TWINS}
         reference = None if problem.exact else _reference(problem, seed)
-        for k, n in enumerate(self.steps):
+        for k, n in enumerate(self.steps.tolist()):
             run = Run.of(problem, n)
             if reference is None:
                 target = exact_target(run, "knots")
