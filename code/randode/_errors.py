@@ -87,7 +87,7 @@ def sample_errors(
         as fast. It needs Numba, one of the three schemes, a named noise and at most 64 equations.
         The engines draw different random numbers, so their values agree in distribution only.
     workers
-        The number of threads that share the paths, in blocks of 8,192. The default is one.
+        The number of threads that share the paths, in blocks of at most 25,000. The default is one.
     executor
         A `concurrent.futures` executor to share them instead, such as ``client.get_executor()`` of Dask.
         It is left running. For one `rng` and `engine`, the values never depend on who runs the blocks.

@@ -33,7 +33,7 @@ def largest_errors(law: Expansion, paths: int, sup: str, seed: np.random.SeedSeq
     change = np.abs(law.growth - np.eye(d)).sum(axis=1).max(axis=1) + np.abs(added).sum(axis=(1, 2)) / size**2
     change += np.abs(np.diff(law.mean, axis=0)).sum(axis=1) / size
     leap = int(1 / max(12 * change.max(), 1 / n))
-    parts = blocks(paths, seed)
+    parts = blocks(paths, seed, d)
     if leap >= 3:  # the bend between two knots is then lost in the error
         return np.concatenate([law.unit * worst for worst in _leaping(law, leap, parts)])
 

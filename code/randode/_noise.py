@@ -26,7 +26,7 @@ def direction(noise: str | Noise, t: float | Array, y: Array, rng: np.random.Gen
         share = limit / len(y)  # of each component
         if noise == "bias":
             return np.full(y.shape, -share)
-        # Drawing is half of a step's time. Noise needs no more than 32 bits, so each 64-bit word serves twice.
+        # Drawing is the slowest part of a step. Noise needs no more than 32 bits, so each 64-bit word serves twice.
         halves = rng.bit_generator.random_raw((y.size + 1) // 2).view(np.int32)
         return np.multiply(halves[: y.size].reshape(y.shape), share / 2**31, dtype=np.float64)
     value = check.reals("The value of noise", noise(np.full(y.shape[1], t), y.copy(), rng))
@@ -45,7 +45,7 @@ def noisy(f: Field, noise: str | Noise, delta: float, relative: bool, rng: np.ra
     """Return f̃ = f + noise for one step: within δ of f, or within δ(1 + ‖y‖) if `relative`.
 
     Each new time gets a new draw. Calls in a row at one time share theirs, or else the equation
-    of an implicit step would change while it is being solved.
+    of an implicit step would change while it is being solved. f must return a new array.
     """
     held: tuple[float | Array, Array] | None = None
 
@@ -53,6 +53,8 @@ def noisy(f: Field, noise: str | Noise, delta: float, relative: bool, rng: np.ra
         nonlocal held
         if held is None or not (t is held[0] or np.array_equal(t, held[0])):
             held = t, direction(noise, t, y, rng, delta)
-        return f(t, y) + (held[1] * (1 + norm(y)) if relative else held[1])
+        slope = f(t, y)
+        slope += held[1] * (1 + norm(y)) if relative else held[1]
+        return slope
 
     return f_tilde

@@ -15,7 +15,7 @@ from ._noise import Noise, as_noise, noisy
 from ._problem import Problem, norm
 from .schemes import EE, IE, RK, Scheme, _as_scheme
 
-BLOCK = 8192  # paths that march together: few enough to stay in the processor's cache
+BLOCK = 25_000  # scalar paths that march together: enough that Python's share of a step is small
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,15 +98,15 @@ class Block:
 
     def streams(self) -> tuple[np.random.Generator, np.random.Generator]:
         """Return one stream for τ and one for the noise, so that changing δ leaves each τ as it was."""
-        tau_seed, noise_seed = (
-            np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, k)) for k in range(2)
-        )
-        return np.random.default_rng(tau_seed), np.random.default_rng(noise_seed)
+        seeds = (np.random.SeedSequence(self.seed.entropy, spawn_key=(*self.seed.spawn_key, k)) for k in range(2))
+        for_tau, for_noise = (np.random.Generator(np.random.SFC64(seed)) for seed in seeds)  # NumPy's fastest
+        return for_tau, for_noise
 
 
-def blocks(paths: int, seed: np.random.SeedSequence) -> list[Block]:
+def blocks(paths: int, seed: np.random.SeedSequence, d: int = 1) -> list[Block]:
     """Split paths into blocks with a stream each. The split never depends on who runs them."""
-    sizes = [min(BLOCK, paths - first) for first in range(0, paths, BLOCK)]
+    most = BLOCK // min(d, 4)  # fewer for a system, to spare memory
+    sizes = [min(most, paths - first) for first in range(0, paths, most)]
     return [Block(size, child) for size, child in zip(sizes, seed.spawn(len(sizes)), strict=True)]
 
 
@@ -115,8 +115,9 @@ def march(run: Run, block: Block, taus: Iterable[Array] | None = None) -> Iterat
     tau_rng, noise_rng = block.streams()
     if taus is None:
         taus = (tau_rng.random(block.paths) for _ in count())
+    np.empty(2**21)  # once glibc has freed a large array, it stops handing small ones back to the system at each step
     problem, scheme, h, knots = run.problem, run.scheme, run.h, run.t
-    y = np.repeat(run.start[:, None], block.paths, axis=1)
+    y, ours = np.repeat(run.start[:, None], block.paths, axis=1), scheme in (EE, IE, RK)
     yield y
     for j, tau in zip(range(run.n), taus, strict=False):
         f: Field = partial(_within_span if j in (0, run.n - 1) else evaluate, problem)
@@ -124,7 +125,7 @@ def march(run: Run, block: Block, taus: Iterable[Array] | None = None) -> Iterat
             f = noisy(f, run.noise, run.delta, scheme.relative_noise, noise_rng)
         with np.errstate(all="ignore"):  # an overflow is reported below, with its time
             # A reader's step may work in place, so it gets a copy of what was yielded.
-            new = scheme.step(f, float(knots[j]), y if scheme in (EE, IE, RK) else y.copy(), h, tau)
+            new = scheme.step(f, float(knots[j]), y if ours else y.copy(), h, tau)
         if not (isinstance(new, np.ndarray) and new.shape == y.shape and new.dtype.kind == "f"):
             raise ValueError(f"The step of {scheme} must return a real array with the shape of y, {y.shape}.")
         if not np.isfinite(new).all():

@@ -68,7 +68,7 @@ def sample(
     plan: Plan = Plan(),
 ) -> Array:
     """Return the distances of independent paths from the target."""
-    todo = blocks(paths, seed)
+    todo = blocks(paths, seed, run.d)
     pool = min(plan.pool, len(todo)) if isinstance(plan.pool, int) else plan.pool
     if isinstance(pool, int | ThreadPoolExecutor):
         gather = partial(_workers.on_threads, pool, _sampler(run, target, plan.compiled, shared=pool != 1))

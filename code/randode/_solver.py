@@ -12,7 +12,7 @@ from ._noise import Noise
 from ._problem import Problem
 from ._progress import progress_bar, ticking
 from ._region import Band, interpolate
-from ._run import BLOCK, Run, blocks, march
+from ._run import Run, blocks, march
 from .schemes import Scheme
 
 
@@ -110,9 +110,10 @@ def simulate(run: Run, paths: int, seed: np.random.SeedSequence, label: str = "S
     """Return whole paths, with shape (N, d, n+1)."""
     cure = "Use fewer paths or steps, or sample_errors, which keeps one number per path."
     check.fits_in_memory(f"{paths:,} paths of {run.n:,} steps", paths * run.d * (run.n + 1), cure)
-    y = np.empty((paths, run.d, run.n + 1))
+    y, first = np.empty((paths, run.d, run.n + 1)), 0
     with progress_bar(label, run, paths) as tick:
-        for k, block in enumerate(blocks(paths, seed)):
+        for block in blocks(paths, seed, run.d):
             for j, values in enumerate(ticking(march(run, block), tick)):
-                y[k * BLOCK : (k + 1) * BLOCK, :, j] = values.T
+                y[first : first + block.paths, :, j] = values.T
+            first += block.paths
     return y

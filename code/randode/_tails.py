@@ -69,7 +69,7 @@ def tail_probability(
     shares, log_densities = mixture(run, target, level - target.margin, np.random.default_rng(tilt_seed))
     errors, log_weights, parts = [], [], []
     with progress_bar("Sampling", run, paths) as tick:
-        for block in blocks(paths, sample_seed):
+        for block in blocks(paths, sample_seed, run.d):
             generator, log_ratios = block.streams()[0], np.zeros((block.paths, shares.size))
             parts.append(generator.choice(shares.size, block.paths, p=shares))
             states = driven(run, block, _draws(log_densities, parts[-1], generator, log_ratios))
