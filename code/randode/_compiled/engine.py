@@ -33,8 +33,8 @@ class Engine:
         self.advance(0, 0, *self.setting, np.empty((0, 2, 0), np.uint64), np.empty(0), np.empty(0))
 
     def streams(self, block: Block) -> Streams:
-        """Seed a generator for each path's τ, then for each of its noise terms: two words each, tile by tile."""
-        shape = (-(-block.paths // TILE), 2, TILE * (1 + self.noise_draws))
+        """Seed a generator for each path's τ, then for each pair of noise terms: two words each, tile by tile."""
+        shape = (-(-block.paths // TILE), 2, TILE + TILE * self.noise_draws // 2)
         streams = _aligned(int(np.prod(shape))).view(np.uint64).reshape(shape)
         for rng, part in zip(block.streams(), np.split(streams, [TILE], axis=2), strict=True):
             part[:] = rng.bit_generator.random_raw(part.shape)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from llvmlite import ir
 from numba.core import types
 from numba.extending import intrinsic
 
@@ -22,6 +23,18 @@ EXPONENTIAL = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 def fma(typer: Typer, a: NumbaType, b: NumbaType, c: NumbaType) -> Definition:
     """ab + c, rounded once."""
     return types.float64(*[types.float64] * 3), lambda context, builder, signature, args: builder.fma(*args)
+
+
+@intrinsic
+def larger(typer: Typer, a: NumbaType, b: NumbaType) -> Definition:
+    """The larger of two numbers, neither NaN. `x[i] = max(x[i], b)` becomes a masked store, which is slow on AVX2."""
+
+    def generate(context: Context, builder: Builder, signature: Signature, args: Sequence[Value]) -> Value:
+        kind = args[0].type
+        maximum = builder.module.declare_intrinsic("llvm.maxnum", [kind], ir.FunctionType(kind, [kind, kind]))
+        return builder.call(maximum, args, fastmath=("nnan",))
+
+    return types.float64(types.float64, types.float64), generate
 
 
 @intrinsic

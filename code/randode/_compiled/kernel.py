@@ -11,6 +11,7 @@ from numba import njit
 from .._checks import Array
 from ..schemes import IE, Scheme
 from . import newton  # noqa: F401 (it teaches Numba the implicit step)
+from .functions import larger
 from .hints import BoundField, Rhs, Streams, Vec
 from .vectors import bind, inlined, load, norm, store
 
@@ -30,16 +31,32 @@ def layout(d: int) -> tuple[int, int, int, int, int, int]:
     return noise, knot_noise, new, old, worst, worst + TILE
 
 
+@inlined
+def _next_word(streams: Streams, tile: int, i: int) -> np.uint64:
+    """Move one xoroshiro128+ stream on."""
+    u, a, b = np.uint64, streams[tile, 0, i], streams[tile, 1, i]
+    c = a ^ b
+    streams[tile, 0, i] = (a << u(24) | a >> u(40)) ^ c ^ c << u(16)
+    streams[tile, 1, i] = c << u(37) | c >> u(27)
+    return u(a + b)
+
+
+@inlined
+def _uniform(word: np.uint64) -> float:
+    """Put the highest 52 bits under the exponent of 1.0."""
+    return np.uint64(word >> np.uint64(12) | np.uint64(0x3FF << 52)).view(np.float64) - 1
+
+
 @njit(nogil=True)
 def draw(streams: Streams, tile: int, out: Array) -> None:
-    """Fill `out` with one uniform number from each of a tile's xoroshiro128+ streams."""
-    u = np.uint64
-    for i in range(streams.shape[2]):
-        a, b = streams[tile, 0, i], streams[tile, 1, i]
-        out[i] = u((a + b) >> u(12) | u(0x3FF << 52)).view(np.float64) - 1  # 52 bits under the exponent of 1.0
-        b ^= a
-        streams[tile, 0, i] = (a << u(24) | a >> u(40)) ^ b ^ b << u(16)
-        streams[tile, 1, i] = b << u(37) | b >> u(27)
+    """Fill `out` with a row of τ, then the draws for the noise. As in `_noise.direction`, those take half a word."""
+    for i in range(TILE):
+        out[i] = _uniform(_next_word(streams, tile, i))
+    pairs = streams.shape[2] - TILE
+    for i in range(pairs):
+        word = _next_word(streams, tile, TILE + i)
+        out[TILE + i] = _uniform(word & np.uint64(0xFFFFFFFF << 32))
+        out[TILE + pairs + i] = _uniform(word << np.uint64(32))
 
 
 @lru_cache(maxsize=64)
@@ -53,7 +70,8 @@ def build(rhs: Rhs, scheme: Scheme, d: int) -> Callable[..., int]:
     def f_tilde(data: PathData, t: float, y: Vec) -> Vec:
         """f within the span, plus noise. As in `_noise.noisy`, a step has one draw for each time it visits."""
         (earliest, latest, lowest, spread), knot, at_knot, later = data  # a draw u gives the noise lowest + spread·u
-        error = (later if relative or t != knot else at_knot) * spread + lowest
+        moved = t < knot or t > knot  # unlike !=, this is false for NaN, so the compiler drops it at the knot
+        error = (later if relative or moved else at_knot) * spread + lowest
         return rhs(min(max(t, earliest), latest), y) + (error * (1 + norm(y)) if relative else error)
 
     @inlined
@@ -106,12 +124,15 @@ def build(rhs: Rhs, scheme: Scheme, d: int) -> Callable[..., int]:
                         lost += take_step(bind(f_tilde, path_data(limits, t, work, i), True), t, h, work, i)
             if lost:
                 return move
-            for part in range(1, parts + 1):  # the error at each time of the target z, up to the new knot
+            goal = load(z, (j + 1) * parts * d, 1, d)
+            for i in range(width):  # the error at the new knot
+                work[worst + i] = larger(work[worst + i], norm(goal - load(work, new + i, TILE, d)))
+            for part in range(1, parts):  # and at each time of the target z within the step
                 goal, back = load(z, (j * parts + part) * d, 1, d), 1 - part / parts
                 for i in range(width):
                     y = load(work, new + i, TILE, d)
                     between = y + back * (load(work, old + i, TILE, d) - y)
-                    work[worst + i] = max(work[worst + i], norm(goal - between))
+                    work[worst + i] = larger(work[worst + i], norm(goal - between))
             if j == knots.size - 2:
                 for i in range(width):
                     errors[tile * TILE + i] = work[worst + i]

@@ -3,7 +3,7 @@
 import operator
 from collections import namedtuple
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 
 from numba import njit
 from numba.core import cgutils, types, typing
@@ -37,7 +37,8 @@ def _define(operation: Callable[..., object], instruction: str) -> None:
             cgutils.unpack_tuple(builder, value) if isinstance(kind, Vector) else [value] * len(signature.return_type)
             for kind, value in zip(signature.args, args, strict=True)
         )
-        return cgutils.pack_array(builder, list(map(getattr(builder, instruction), a, b)))
+        emit = partial(getattr(builder, instruction), flags=("contract",))  # ab + c may become one instruction
+        return cgutils.pack_array(builder, list(map(emit, a, b)))
 
 
 _define(operator.add, "fadd")
