@@ -47,9 +47,12 @@ def standard_error(estimate):
 @pytest.mark.parametrize(("xi", "known"), [(5.6, 5.02e-2), (8, 3.95e-3), (12, 1.026e-5), (16, 2.32e-9), (19, 6.62e-13)])
 def test_exact_values_are_met_within_ten_percent(xi, known):
     assert exact(xi) / known == pytest.approx(1, rel=0.005)
-    estimate = tail_probability(A, 100, xi, sup="knots", rng=0)
-    assert estimate.value / exact(xi) == pytest.approx(1, rel=0.1)
-    assert standard_error(estimate) < 0.04 * estimate.value
+    estimates = [tail_probability(A, 100, xi, sup="knots", rng=seed) for seed in range(10)]
+    misses = np.array([estimate.value for estimate in estimates]) / exact(xi) - 1
+    error = max(standard_error(estimate) / estimate.value for estimate in estimates)
+    assert error < 0.04
+    assert np.sum(abs(misses) > 0.1) <= 1  # 10% is three standard errors or more, which a rare run exceeds
+    assert abs(misses.mean()) < 3.5 * error / math.sqrt(misses.size)
 
 
 @pytest.mark.parametrize("xi", [6, 12])
