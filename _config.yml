@@ -28,6 +28,7 @@ sphinx:
   local_extensions:
     site_setup: book/_ext
     live_figures: book/_ext
+    punctuation: book/_ext
   config:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
@@ -44,4 +45,5 @@ sphinx:
     autodoc_typehints: none
     bibtex_reference_style: author_year
     napoleon_use_ivar: true
+    napoleon_use_param: false  # or a description that several parameters share is repeated for each
     napoleon_attr_annotations: false

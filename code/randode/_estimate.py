@@ -17,8 +17,10 @@ class Estimate:
     ----------
     value
         The estimate.
-    low, high
-        The ends of its 95% confidence interval.
+    low
+        The lower end of its 95% confidence interval.
+    high
+        The upper end.
     """
 
     value: float

@@ -37,8 +37,10 @@ class Band:
 
     Attributes
     ----------
-    t, y
-        The knots (n+1,) and the path at the centre (d, n+1).
+    t
+        The knots, of shape (n+1,).
+    y
+        The path at the centre, of shape (d, n+1).
     radius
         The half-width of the band.
     guarantee

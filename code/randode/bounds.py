@@ -18,8 +18,10 @@ class Constants:
 
     Attributes
     ----------
-    c1, c2
-        Where the bound begins, and how fast it falls.
+    c1
+        Where the bound begins.
+    c2
+        How fast it falls.
 
     Examples
     --------

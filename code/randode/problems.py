@@ -124,10 +124,10 @@ _B_BOUNDS = Bounds(f_lipschitz=_b_lipschitz, dz_holder=_b_size, dz_max=1.0, z_ma
 _B_AS_PRINTED_BOUNDS = Bounds(f_lipschitz=_steepest_chord(_REST), dz_holder=_REST, dz_max=math.cos(1), z_max=_REST)
 
 A = Problem(_a, (0, 1), 1, exact=_a_solution, vectorized=True, bounds=_A_BOUNDS)
-"""The paper's problem A: z' = 2tz, whose solution is exp(t²)."""
+"""The paper's problem A, z' = 2tz, whose solution is exp(t²)."""
 
 B = Problem(_b, (0, 1), 1, exact=partial(_tight_solution, _b), vectorized=True, bounds=_B_BOUNDS)
-"""The problem that the paper's tables for B match: z' = sin(z²)."""
+"""The problem that the paper's tables for B match, z' = sin(z²)."""
 
 B_AS_PRINTED = Problem(
     _b_as_printed,
@@ -137,7 +137,7 @@ B_AS_PRINTED = Problem(
     vectorized=True,
     bounds=_B_AS_PRINTED_BOUNDS,
 )
-"""Problem B as the paper prints it: z' = cos(z²)."""
+"""Problem B as the paper prints it, z' = cos(z²)."""
 
 
 def weierstrass(rho: float) -> Problem:
