@@ -103,10 +103,10 @@ def test_f_that_sums_over_y(plain, on_columns, paths):
 
 def test_paths_that_mix_only_at_the_end():
     def capped(t, y):
-        return 0 * y if np.any(y > 2) else 4 * t * y
+        return 0 * y if np.any(y > 2.5) else 4 * t * y
 
     ends = path(capped, n=4, paths=50, scheme="EE")[:, 0, -2]
-    assert ends.min() < 2 < ends.max()
+    assert ends.min() < 2.5 < ends.max()
     with pytest.raises(ValueError, match="mixes paths"):
         path(capped, n=4, paths=50, scheme="EE", vectorized=True)
 

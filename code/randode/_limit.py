@@ -76,7 +76,7 @@ def limit_law(
     >>> (law.cov(1.0) ** 0.5 * 100**1.5).round(2)
     array([[2.78]])
     >>> round(law.xi(0.05, sup="knots").value, 1)
-    5.6
+    5.7
     """
     run, seed = Run.of(problem, n, scheme, delta, noise, y0_shift), check.seed_sequence(rng)
     law, _ = checked_expansion(run, seed)

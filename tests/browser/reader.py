@@ -82,7 +82,7 @@ class Figure:
             """node => [...node.querySelectorAll("input, select:not([name=preset])")]
                 .map((each) => [each.name, each.ariaValueText ?? each.value])"""
         )
-        settings = {name: numbers_in(text)[0] if text[0].isdigit() else text for name, text in said}
+        settings = {name: numbers_in(text)[0] if text[0].isdigit() and name != "grid" else text for name, text in said}
         return settings | ({"n": int(settings["n"])} if "n" in settings else {})
 
     @property
