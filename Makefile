@@ -9,6 +9,8 @@ NOTEBOOKS ?= $(wildcard book/*.ipynb)
 book: .venv/.book  ## build the site into _build/html
 	TQDM_DISABLE=1 $(BIN)/jupyter-book build --all --warningiserror --keep-going .
 
+# The two test workers would fight over the cores with threads of their own.
+test: export OPENBLAS_NUM_THREADS = 1
 test: lint book  ## run every check
 	$(BIN)/pytest -n 2
 	$(BIN)/pytest -n 2 --dist loadscope --nbval --nbval-sanitize-with book/nbval.cfg $(NOTEBOOKS)

@@ -2,7 +2,7 @@ title: Randomized ODE solvers and their confidence bands
 author: the randode contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, node_modules, build, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", node_modules, build, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [book/references.bib]
 
 repository:

@@ -211,4 +211,7 @@ def test_the_copied_python_computes_the_same(open_figure, capsys, name, settings
     elif name == "step":
         assert [float(text) for text in widget._numbers.values()] == values
     else:
-        assert printed == pytest.approx([x for _, value, small in readout for x in (*value, *small)], abs=0.03)
+        shown = [x for _, value, small in readout for x in (*value, *small)]
+        assert printed[:4] == pytest.approx(shown[:4], abs=0.0051)  # on B with a bias, only RK is random
+        for pair in printed[4:], shown[4:]:
+            assert_orders(settings, {"RK": pair})
