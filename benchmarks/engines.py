@@ -111,7 +111,7 @@ def race(name: str) -> dict[str, list[str]]:
 def scaling(engine: str) -> list[str]:
     """Return the time for ten times the steps and for ten times the paths, over the usual time, and the peak MB."""
     ours("A", engine, CORES, 1)
-    usual = min(timed(partial(ours, "A", engine, CORES, PATHS))[0] for _ in range(ROUNDS))
+    usual = sum(timed(partial(ours, "A", engine, CORES, PATHS))[0] for _ in range(10)) / 10  # as much work as one below
     larger = [timed(partial(ours, "A", engine, CORES, *size))[0] for size in [(PATHS, 10 * N), (10 * PATHS, N)]]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     return [*(f"{seconds / usual:.1f}" for seconds in larger), f"{peak / 1e6:.0f}"]
