@@ -15,7 +15,7 @@ from .._reference import target_for
 from .._sampling import sample
 from .._style import COLOR
 from ._controls import DELTA, EPS, NOISE, PROBLEM, RHO, SCHEME, XI, N, Settings, run_of, run_settings
-from ._live import LiveFigure, Scene
+from ._live import LiveFigure, Scene, power_of_ten
 
 CONTROLS = [N, DELTA, EPS, XI, SCHEME, NOISE, PROBLEM, RHO]
 LOWEST = 1e-5  # probability on the axis
@@ -86,6 +86,7 @@ class ExceptionalSetScene(Scene):
 
     def draw_tail(self, ax: Axes, right: float, title: str) -> None:
         ax.set(yscale="log", ylim=(LOWEST, 1.5), xlim=(0, right), xlabel="ξ", title=title)
+        ax.yaxis.set_major_formatter(power_of_ten)
         ax.minorticks_off()
         # Where no path was seen, the interval still reaches up from 0.
         xis, low, high = np.append(self.xis, right), *(np.append(end, end[-1]) for end in (self.low, self.high))
