@@ -15,11 +15,16 @@ from .._reference import target_for
 from .._sampling import sample
 from .._style import COLOR
 from ._controls import DELTA, EPS, NOISE, PROBLEM, RHO, SCHEME, XI, N, Settings, run_of, run_settings
-from ._live import LiveFigure, Scene, power_of_ten
+from ._live import LiveFigure, Scene
 
 CONTROLS = [N, DELTA, EPS, XI, SCHEME, NOISE, PROBLEM, RHO]
 LOWEST = 1e-5  # probability on the axis
 LEVELS = np.geomspace(LOWEST, 0.99, 40)  # at which the certified bound is computed
+
+
+def _power_of_ten(value: float, place: float) -> str:
+    """Label a tick of a logarithmic axis in plain text. As mathematics, the labels take a third of a redraw."""
+    return "10" + str(round(np.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def _preset(problem: str, scheme: str, n: int, delta: float | str, xi: float, noise: str = "uniform") -> Settings:
@@ -86,7 +91,7 @@ class ExceptionalSetScene(Scene):
 
     def draw_tail(self, ax: Axes, right: float, title: str) -> None:
         ax.set(yscale="log", ylim=(LOWEST, 1.5), xlim=(0, right), xlabel="ξ", title=title)
-        ax.yaxis.set_major_formatter(power_of_ten)
+        ax.yaxis.set_major_formatter(_power_of_ten)
         ax.minorticks_off()
         # Where no path was seen, the interval still reaches up from 0.
         xis, low, high = np.append(self.xis, right), *(np.append(end, end[-1]) for end in (self.low, self.high))

@@ -166,10 +166,5 @@ class LiveFigure(ui.VBox):  # type: ignore[misc]  # ipywidgets has no types
         return f"<live figure: {self._kind.name}>"
 
 
-def power_of_ten(value: float, place: float) -> str:
-    """Label a tick of a logarithmic axis in plain text. As mathematics, the labels take a third of a redraw."""
-    return "10" + str(round(np.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
-
-
 def _look() -> dict[str, Any]:
     return {"style": {"description_width": "95px"}, "layout": {"width": "340px"}}
