@@ -80,9 +80,9 @@ class Figure:
         """What the controls say."""
         said = self.node.evaluate(
             """node => [...node.querySelectorAll("input, select:not([name=preset])")]
-                .map((each) => [each.name, each.ariaValueText ?? each.value])"""
+                .map((each) => [each.name, each.ariaValueText ?? each.value, each.type === "range"])"""
         )
-        settings = {name: numbers_in(text)[0] if text[0].isdigit() and name != "grid" else text for name, text in said}
+        settings = {name: numbers_in(text)[0] if slider and text[0].isdigit() else text for name, text, slider in said}
         return settings | ({"n": int(settings["n"])} if "n" in settings else {})
 
     @property
