@@ -332,13 +332,13 @@ def test_what_the_compiled_engine_refuses(options, message):
 
 
 def test_the_library_works_without_numba():
-    script = """
+    script = f"""
 import sys
 sys.modules.update(numba=None, llvmlite=None, jax=None, dask=None, distributed=None)
 from randode import _tables, problems, sample_errors, widgets
-print(sample_errors(problems.A, 5, paths=9000, workers=2).values.size)
+print(sample_errors(problems.A, 5, paths={2 * BLOCK}, workers=2).values.size)
 sample_errors(problems.A, 5, engine="numba")
 """
     result = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert result.stdout == "9000\n"
+    assert result.stdout == f"{2 * BLOCK}\n"  # two blocks, so that the threads run
     assert "pip install numba" in result.stderr
