@@ -95,7 +95,11 @@ MOVES = """([text, moves]) => {
 }"""
 TYPED_VALUES = {"-1/3": -1 / 3, "2.5e-7": 2.5e-7, "2π": 2 * np.pi, "0": 0, "1e21": 1e21, "1 + 2": 3, "5%": 0.05}
 CIRCUIT = "C dV/dt = I - V/R, I = 2 mA, R = 500 Ω, C = 10 μF, V(0) = 0, 0 ≤ t ≤ 20 ms"
-CROWDED = ["x'=y;y'=-ax+b;a=b=2;x(0)=y(0)=1;t∈[0,5]", "P' = rP, r = 5 %, P(0)=1,t>0", "y' = e y + E, e = 2, E = 3"]
+CROWDED = [
+    "x'=y;y'=-ax+b;a=b=2;x(0)=y(0)=1;t∈[0,5]",
+    "P' = rP, r = 5 %, P(0)=1,t>0",
+    "y' = e y + E, e = 2, E = 3, t < 5",
+]
 
 
 def test_moving_any_slider_or_field_leaves_every_other_value_and_every_formula(node):
@@ -163,7 +167,7 @@ FORMS = [
     ("(A*B)", "(A·B)", r"\bigl(A \cdot B\bigr)"),
     ("(A/(2 + B^2))", "(A÷(2 + B²))", r"\frac{A}{2 + {B}^2}"),
     ("sin(A)", "sin(A)", r"\sin\left(A\right)"),
-    ("cos(A)^2", "cos²(A)", r"\cos^2(A)"),
+    ("(cos(A))^2", "cos²(A)", r"\cos^2(A)"),
     ("exp(-abs(A))", "(𝑒^(−|A|))", r"\mathrm{e}^{-\left|A\right|}"),
     ("sqrt(1 + A**2)", "√(1 + A²)", r"\sqrt{1 + {A}^{2}}"),
 ]

@@ -1,6 +1,7 @@
 // Writes a tree as plain text, which reads back as the same tree, or as a Python expression.
 
 import { COMPARISONS, FUNCTIONS } from "./functions.js";
+import { isSum } from "./reading/trees.js";
 
 const RANKS = new Map(Object.entries({ "+": 1, "-": 1, "*": 2, "/": 2, negate: 3, "^": 4 }));
 const ATOM = 5;
@@ -8,11 +9,14 @@ const ATOM = 5;
 /** How tightly a node holds together. A comparison is always written in brackets, so it counts as an atom. */
 const rankOf = ({ kind }) => RANKS.get(kind) ?? ATOM;
 
+/** In ln(1 + y)², the power might be that of the sum. */
+const isCallOfSum = ({ kind, args }) => kind === "call" && isSum(args[0]);
+
 /** Whether argument k of a node needs brackets. */
 export function needsBrackets(tree, k) {
   if (!RANKS.has(tree.kind)) return false;
   const [outer, inner] = [rankOf(tree), rankOf(tree.args[k])];
-  if (tree.kind === "^") return k === 0 ? inner < ATOM : inner < RANKS.get("negate");
+  if (tree.kind === "^") return k === 0 ? inner < ATOM || isCallOfSum(tree.args[0]) : inner < RANKS.get("negate");
   return k === 0 ? inner < outer : inner <= outer;
 }
 

@@ -68,13 +68,13 @@ export function withField(system, { fields }, key, fieldText) {
 }
 
 /** The changes to the settings when the reader takes an offer of a mistake. A new line gets the value of its field. */
-export function withOffer({ text, fields }, { key }, { edits, values = [] }) {
+export function withOffer({ text, fields }, { key }, { edits, lines = [], values = [] }) {
   if (key) return { fields: { ...fields, [key]: edited(fields[key], edits) } };
   const lineFor = (field) => {
     const [kind, name] = field.split(".");
     return `${name}${kind === "start" ? `(${fields.from ?? 0})` : ""} = ${fields[field] ?? usualText(field)}`;
   };
-  return { text: [edited(text, edits).trim(), ...values.map(lineFor)].join("\n") };
+  return { text: [edited(text, edits).trim(), ...lines, ...values.map(lineFor)].join("\n") };
 }
 
 /** A mistake in a field, and not in the equations. */

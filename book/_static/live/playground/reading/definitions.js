@@ -62,29 +62,21 @@ export function checkTotalSize(trees, ordered) {
 }
 
 /**
- * With α = 2V and m(V) = 1/α, the call m(-65) would take α at the present V, and not at -65.
- * That is never meant, so a function may rest on such a name only if it is always called with V itself.
+ * With α = 2V and m(V) = 1/α, the call m(-65) would take α at the present V, and not at -65. That is never meant.
  * Likewise the components and W are known only at the present time.
  */
 export function checkHiddenVariables(trees, ordered, time, components) {
   const byName = new Map(ordered.map((definition) => [definition.name, definition]));
-  const calls = [...trees, ...ordered.map(({ tree }) => tree)].flatMap(referencesIn);
-  for (const call of calls.filter(({ kind }) => kind === "apply")) {
-    const { variables, tree } = byName.get(call.name);
-    const changed = variables.filter((variable, k) => call.args[k].name !== variable);
-    const isOfNow = (each) =>
-      nodesOf(each.tree).some(({ kind }) => kind === "W") ||
-      outerReferences(each).some(({ name }) => components.includes(name));
-    if (changed.includes(time) && neededBy([{ ...call, args: [] }], byName).some(isOfNow))
+  const references = [...trees, ...ordered.map(({ tree }) => tree)].flatMap(referencesIn);
+  for (const call of references.filter(({ kind }) => kind === "apply")) {
+    const changed = byName.get(call.name).variables.filter((variable, k) => call.args[k].name !== variable);
+    const needed = neededBy([{ ...call, args: [] }], byName);
+    const outer = needed.flatMap(outerReferences).map(({ name }) => name);
+    const hasW = needed.some(({ tree }) => nodesOf(tree).some(({ kind }) => kind === "W"));
+    if (changed.includes(time) && (hasW || outer.some((name) => components.includes(name))))
       throw new Mistake(call, `This needs an unknown or W at another ${time}. The page has no delays.`);
-    for (const inner of neededBy([tree], byName).filter(({ name }) => !variables.includes(name))) {
-      const hidden = outerReferences(inner).find(({ name }) => changed.includes(name));
-      if (!hidden) continue;
-      const usual = `${inner.name}(${[...inner.variables, hidden.name].join(", ")})`;
-      throw new Mistake(
-        inner.place,
-        `${call.name} needs ${inner.name} at another ${hidden.name}. Write ${usual} here.`,
-      );
-    }
+    const hidden = changed.find((variable) => outer.includes(variable));
+    if (hidden)
+      throw new Mistake(call, `Write each name that this needs as a function of ${hidden}, as in a(${hidden}) = ….`);
   }
 }

@@ -1,5 +1,5 @@
 // What reading says back: a mistake with its place, and the rewritings of the text that it offers.
-// An offer has `edits`, and a `label` or the `tree` of its reading. It may name `values` that need a line in the text.
+// An offer has `edits`, and a `label` or the `tree` that they give. It may add `lines`, or one for each of some `values`.
 
 export const MOST_CHARACTERS = 2000;
 
@@ -11,19 +11,40 @@ export class Mistake extends Error {
   }
 }
 
-export const twoReadings = (place, ...offers) => new Mistake(place, "Which do you mean?", offers);
-
-/** The place that covers two others. */
-export const across = (one, other) => ({ from: Math.min(one.from, other.from), to: Math.max(one.to, other.to) });
-
-/** The place that covers a list of tokens or trees. */
-export const placeOf = (parts) => across(parts[0], parts.at(-1));
+/** The place that covers some tokens or trees, which come in the order of the text, perhaps in lists. */
+export function placeOf(...parts) {
+  const all = parts.flat(2);
+  return { from: all[0].from, to: all.at(-1).to };
+}
 
 export const replace = ({ from, to }, text) => ({ from, to, text });
-export const before = ({ from }, text) => ({ from, to: from, text });
-export const after = ({ to }, text) => ({ from: to, to, text });
-export const wrap = (place, open = "(", close = ")") => [before(place, open), after(place, close)];
-export const removal = (place, label = "Remove it") => ({ label, edits: [replace(place, "")] });
+
+/** The edits that rewrite some parts of the text by a template such as "$1/($2$3)", where $2 keeps the second part. */
+function editsOf(parts, template) {
+  const { from: start, to: end } = placeOf(parts);
+  const edits = [];
+  let from = start;
+  let previous = null;
+  for (const [, text, number] of template.matchAll(/([^$]*)(?:\$(\d)|$)/g)) {
+    const kept = number ? placeOf(parts[number - 1]) : { from: end, to: end };
+    const keepsGap = !text && previous === number - 1;
+    if (!keepsGap) edits.push({ from, to: kept.from, text });
+    from = kept.to;
+    previous = Number(number);
+  }
+  return edits;
+}
+
+/** A question about some parts of the text. Each reading is a template, alone or as [template, label]. */
+export function ask(parts, readings, message = "Which do you mean?") {
+  const offers = readings.map((reading) => {
+    const [template, label] = [reading].flat();
+    return { label, edits: editsOf(parts, template) };
+  });
+  return new Mistake(placeOf(parts), message, offers);
+}
+
+export const REMOVE = ["", "Remove it"];
 
 /** A piece may begin or end within a group such as \text{…}. Its braces whose partners lie outside must outlive it. */
 function looseBraces(piece) {

@@ -1,52 +1,32 @@
-// Reads one formula into a tree, by the grammar in docs/playground-notation.md. Where that has two readings, it asks.
-import { ALIASES, FUNCTIONS, isFunction, RECIPROCALS } from "../functions.js";
-import { across, after, Mistake, placeOf, removal } from "./mistake.js";
-import { shown } from "./names.js";
-import {
-  askCall,
-  askDegrees,
-  askDivisor,
-  askExponent,
-  askFloor,
-  askFunction,
-  askLostPower,
-  askMixedNumber,
-  askNumber,
-  askPhase,
-  askReach,
-  askValueOrFactor,
-  checkLostFunctionPower,
-} from "./questions.js";
+// Reads one formula into a tree, by the grammar in docs/playground-notation.md.
+// A divisor, an exponent or an argument without brackets has no clear end, so what follows it may raise a question.
+import { ALIASES, isFunction, RECIPROCALS } from "../functions.js";
+import { IS_WAVE, isComparison, joined } from "./joints.js";
+import { ask, Mistake, placeOf, REMOVE } from "./mistake.js";
 import { FRACTION } from "./spelling.js";
-import { checkDigits } from "./statements.js";
-import { closes, is, isNumber, isWord, opens } from "./tokens.js";
-import { callNode, join, nameNode, node, nodesOf, numberNode, productOf } from "./trees.js";
+import { closes, is, isBracketed, isNumber, isWord, opens } from "./tokens.js";
+import { callNode, isSum, join, nameNode, node, nodesOf, numberNode, productOf } from "./trees.js";
 
 const MOST_LEVELS = 50;
 const CLOSING = { "(": ")", "[": "]", "{": "}", "|": "|" };
 const COMPARISONS = { "<": "<", "≤": "<=", ">": ">", "≥": ">=", "=": "==", "≠": "!=" };
 const ROOTS = { "√": "sqrt", "∛": "cbrt" };
+const TIMES = ["*", "·"];
+export const KEYWORDS = ["if", "else", "otherwise", "and", "or", "for", "when"];
 /** How many values the functions take that are such only before a bracket. min and max take two or more. */
-const COUNTS = new Map(Object.entries({ step: 1, mod: 2, pow: 2, if: 3 }));
-const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
-const NAMES_A_FUNCTION = /^[fgFGHUuθΘδΓ]$/;
+export const COUNTS = new Map(Object.entries({ step: 1, mod: 2, pow: 2, if: 3 }));
 
 const placed = (tree, { from, to }) => ({ ...tree, from, to });
-const isSum = ({ kind }) => kind === "+" || kind === "-";
-const isComparison = (tree) => nodesOf(tree).some(({ kind }) => Object.values(COMPARISONS).includes(kind));
 
-/** Each word as the names that it is made of. The last of them takes the word's primes. */
-function splitWords(tokens, names, locals) {
-  return tokens.flatMap((token) => {
-    const pieces = isWord(token) && !COUNTS.has(token.text) && !is(token, "or") ? names.piecesOf(token, locals) : null;
-    if (!pieces || pieces.length === 1) return token;
-    let end = 0;
-    return pieces.map((text, k) => {
-      const isLast = k === pieces.length - 1;
-      const place = placeOf(token.places.slice(end, isLast ? undefined : end + text.length));
-      end += text.length;
-      return { ...token, ...place, text, order: isLast ? token.order : 0, spaced: k === 0 && token.spaced };
-    });
+/** A word as the names that it is made of. The last of them takes the word's primes. */
+function splitWord(token, names) {
+  const pieces = isWord(token) && !COUNTS.has(token.text) && !is(token, ...KEYWORDS) && names.piecesOf(token);
+  if (!pieces) return [token];
+  const places = [...token.places];
+  return pieces.map((text, k) => {
+    const isLast = k === pieces.length - 1;
+    const place = placeOf(isLast ? places : places.splice(0, text.length));
+    return { ...token, ...place, text, order: isLast ? token.order : 0, spaced: k === 0 && token.spaced };
   });
 }
 
@@ -63,15 +43,17 @@ class Parser {
   position = 0;
   levels = 0;
   isInBars = false;
-  isUnfenced = false;
-  ahead = null;
 
-  constructor(tokens, names, { locals = [], moments = null }) {
-    Object.assign(this, { tokens: splitWords(tokens, names, locals), names, locals, moments });
+  constructor(tokens, names, moments) {
+    Object.assign(this, { tokens: tokens.flatMap((token) => splitWord(token, names)), names, moments });
   }
 
   get next() {
     return this.tokens[this.position];
+  }
+
+  get afterNext() {
+    return this.tokens[this.position + 1];
   }
 
   get last() {
@@ -86,34 +68,42 @@ class Parser {
     while (this.take(...texts));
   }
 
+  /** Whether one of these signs comes next, with no space before it. */
+  touches(...texts) {
+    return is(this.next, ...texts) && !this.next.spaced;
+  }
+
+  /** The tree that `read` gives, one level deeper, with the `tokens` that it took. */
+  part(read) {
+    if (this.levels++ > MOST_LEVELS)
+      throw new Mistake(this.last, `This lies more than ${MOST_LEVELS} levels deep. Write it with less nesting.`);
+    const start = this.position;
+    const tree = read();
+    this.levels--;
+    return { ...tree, tokens: this.tokens.slice(start, this.position) };
+  }
+
+  /** What `read` gives, again and again while this sign follows. */
+  list(read, sign) {
+    const trees = [read()];
+    while (this.take(sign)) trees.push(read());
+    return trees;
+  }
+
   unexpected() {
     const { next, last } = this;
     if (!next) return new Mistake(last, "A number or a name is missing after this.");
-    checkDigits(this.tokens.slice(Math.max(this.position - 1, 0)));
     if (Object.hasOwn(COMPARISONS, next.text)) return new Mistake(next, "Put a comparison in brackets, as in (t < 5).");
     // To remove a sign from between two terms would make them a product.
-    const isOutside = this.position === 0 || next === this.tokens.at(-1);
-    const isPunctuation = is(next, ..."•*.,:?)]}");
-    return new Mistake(next, "The page cannot read this here.", isOutside && isPunctuation ? [removal(next)] : []);
+    const isPunctuation = is(next, ..."•*.,:?)]}") && (!last || !this.afterNext);
+    return ask([next], isPunctuation ? [REMOVE] : [], "The page cannot read this here.");
   }
 
-  /** Whether a tree has the time, an unknown, or any name that is no constant, as `role` says. */
-  has(tree, role) {
-    const roleOf = (name) => (this.locals.includes(name) ? "time" : this.names.roleOf(name.replaceAll("'", "")));
-    const fits = (name) => (role ? roleOf(name) === role : !this.names.isConstant(name));
-    return nodesOf(tree).some(({ kind, name }) => kind === "name" && fits(name));
-  }
-
-  varies(tree) {
-    return this.has(tree, "time") || this.has(tree, "unknown");
-  }
-
-  /** In braces, a comma may stand for "if". */
-  pieces(part, isInBraces = false) {
-    const value = part();
+  /** A value, or a value in pieces. In a list of cases, a comma may stand for "if". */
+  pieces(value, isListed) {
     const start = this.position;
     this.skip(",", "&");
-    const isParted = isInBraces && this.position > start && !closes(this.next);
+    const isParted = isListed && this.position > start && !closes(this.next);
     if (this.take("otherwise", "else")) return value;
     if (!this.take("if", "for", "when") && !isParted) {
       this.position = start;
@@ -122,23 +112,15 @@ class Parser {
     const test = this.condition();
     if (!isComparison(test)) throw new Mistake(test, "Write a condition here, such as t < 5.");
     this.skip(",", ";", "\n", ".", "else");
-    if (this.next && !closes(this.next)) {
-      const rest = this.pieces(() => this.sum(), isInBraces);
-      return node("choice", [test, value, rest], across(value, this.last));
-    }
-    const offer = { label: "It is 0 there", edits: [after(test, ", 0 otherwise")] };
-    throw new Mistake(test, "What is the value where no condition holds?", [offer]);
+    if (!this.next || closes(this.next))
+      throw ask([test], [["$1, 0 otherwise", "It is 0 there"]], "What is the value where no condition holds?");
+    const rest = this.pieces(this.sum(), true);
+    return node("choice", [test, value, rest], placeOf(value, this.last));
   }
 
   condition() {
-    const all = () => {
-      const tests = [this.comparison()];
-      while (this.take("and")) tests.push(this.comparison());
-      return productOf(tests);
-    };
-    let tree = all();
-    while (this.take("or")) tree = callNode("max", [tree, all()], across(tree, this.last));
-    return tree;
+    const left = productOf(this.list(() => this.comparison(), "and"));
+    return this.take("or") ? callNode("max", [left, this.condition()], placeOf(left, this.last)) : left;
   }
 
   comparison() {
@@ -158,301 +140,219 @@ class Parser {
   }
 
   product() {
-    let tree = productOf(this.factors());
-    for (;;) {
-      if (is(this.next, "·")) checkDigits(this.tokens.slice(this.position - 1));
-      const sign = this.take("*", "·", "/");
-      if (!sign) return tree;
-      if (is(this.next, "+", "-") && this.tokens[this.position + 1]?.spaced)
+    let tree = productOf(joined(this.factors(), this.names));
+    while (this.take(...TIMES, "/")) {
+      const sign = this.last;
+      if (is(this.next, "+", "-") && this.afterNext?.spaced)
         throw new Mistake(sign, "A factor is missing after this. A name cannot end in a star.");
-      const factors = is(sign, "/") ? this.unfenced(() => this.factors()) : this.factors();
-      if (is(sign, "/") && factors.length > 1) throw askDivisor(tree, factors);
-      tree = is(sign, "/") ? join("/", tree, factors[0]) : productOf([tree, ...factors]);
+      const [first, ...rest] = this.factors();
+      if (is(sign, "/") && rest.length) throw ask([tree, first, rest], ["($1/$2)$3", "$1/($2$3)"]);
+      tree = is(sign, "/") ? join("/", tree, first) : productOf([tree, ...joined([first, ...rest], this.names)]);
     }
+    return tree;
   }
 
   startsFunction() {
-    const { next, names } = this;
-    if (!isWord(next) || next.order || names.isDeclared(next.text)) return false;
-    return isFunction(next.text) || (COUNTS.has(next.text) && opens(this.tokens[this.position + 1]));
+    const { next } = this;
+    if (!isWord(next) || next.order || this.names.isDeclared(next.text)) return false;
+    return isFunction(next.text) || (COUNTS.has(next.text) && opens(this.afterNext));
   }
 
   startsFactor() {
     const { next } = this;
     if (is(next, "|")) return !this.isInBars;
-    if (is(next, "if", "else", "otherwise", "and", "or", "for", "when")) return false;
-    return isWord(next) || isNumber(next) || opens(next) || is(next, FRACTION, "√", "∛");
+    return (isWord(next) && !is(next, ...KEYWORDS)) || isNumber(next) || opens(next) || is(next, FRACTION, "√", "∛");
   }
 
-  /** Factors with no sign between them. After a function without brackets, they end at the next function. */
+  /** Factors with no sign between them. In an exponent or an argument, they end at the next function. */
   factors({ upToFunction = false } = {}) {
-    const factors = [this.signed()];
-    while (this.startsFactor() && !(upToFunction && this.startsFunction())) {
-      const { last, next } = this;
-      if (isNumber(next)) throw askNumber(this.tokens.slice(this.position - 1));
-      if (is(next, "|") && is(this.tokens[this.position + 1], "+", "-"))
-        throw new Mistake(next, "These bars can be paired in two ways. Write abs(…).");
-      const factor = this.power();
-      const isMixed = isNumber(last) && is(next, FRACTION) && factor.args.every(({ kind }) => kind === "number");
-      if (isMixed) throw askMixedNumber(numberNode(Number(last.text), last), factor);
-      factors.push(factor);
-    }
+    const factors = [];
+    do {
+      if (factors.length && is(this.next, "|") && is(this.afterNext, "+", "-"))
+        throw new Mistake(this.next, "These bars can be paired in two ways. Write abs(…).");
+      factors.push(this.part(() => this.signed()));
+    } while (this.startsFactor() && !(upToFunction && this.startsFunction()));
     return factors;
   }
 
-  /** Read a divisor, exponent or argument that has no brackets. Its end is asked about first, since a * would end it. */
-  unfenced(read) {
-    const was = this.isUnfenced;
-    this.isUnfenced = true;
-    const result = read();
-    this.isUnfenced = was;
-    return result;
-  }
-
-  /** The factors that an exponent or an argument may go on with. */
+  /** The sign and the factors that an exponent or an argument may go on with. */
   rest() {
-    return productOf(this.unfenced(() => this.factors({ upToFunction: true })));
+    const first = this.next;
+    this.take(...TIMES, "/");
+    return placeOf(first, this.factors({ upToFunction: true }));
   }
 
   signed() {
     const sign = this.take("+", "-");
     if (!sign) return this.power();
-    const tree = this.deeper(() => this.signed());
-    return is(sign, "-") ? node("negate", [tree], across(sign, tree)) : placed(tree, across(sign, tree));
-  }
-
-  deeper(read) {
-    if (this.levels++ > MOST_LEVELS)
-      throw new Mistake(this.last, `This lies more than ${MOST_LEVELS} levels deep. Write it with less nesting.`);
-    const tree = read();
-    this.levels--;
-    return tree;
+    const tree = this.part(() => this.signed());
+    return is(sign, "-") ? node("negate", [tree], placeOf(sign, tree)) : placed(tree, placeOf(sign, tree));
   }
 
   power() {
-    const word = this.next;
-    const base = this.deeper(() => this.atom());
-    if (is(this.next, "°")) throw askDegrees(base, this.next);
-    const isE = base.name === "e" && isWord(word) && this.names.isConstant("e");
-    const isTen = is(this.last, "10") && !this.isUnfenced && isNumber(this.tokens[this.position + 1]);
-    if ((isE || isTen) && is(this.next, "-") && !this.next.spaced)
-      throw askLostPower(base, isE ? this.rest() : this.signed(), ["A difference", " "]);
-    if (isE && this.startsFactor() && !this.isUnfenced) throw askLostPower(base, this.rest(), ["A product", "*"]);
-    if (!this.take("^")) return base;
     const first = this.next;
-    const exponent = this.unfenced(() => this.deeper(() => this.signed()));
-    const raise = (tree) => join("^", base, tree);
-    if (is(this.next, "√") && this.next.from === exponent.to && first.to === exponent.to)
-      throw new Mistake(across(exponent, this.next), "Write a root as a power, such as y^(1/3), or put * before √.");
-    if (base.name && base.kind !== "call" && isWord(word)) this.checkFactor(raise(exponent), base.name);
-    if (opens(first)) return raise(exponent);
-    // Nobody means x^2 y, x^2(1 - x) or x^3/3 as one exponent. But e^2 t, x^2y and y^2/3 are used both ways.
-    const isPlain = isNumber(first) && first.text !== "1" && base.kind !== "number" && !isE;
-    const [next, divisor] = this.tokens.slice(this.position);
-    const mayBeFraction = !isPlain || (isNumber(divisor) && divisor.text !== first.text);
-    const signs = !mayBeFraction || next?.spaced ? [] : ["/", ...(isE && !this.varies(exponent) ? ["*", "·"] : [])];
-    const hasEnded =
-      this.startsFunction() || next?.order || (isPlain && (next?.spaced || !isWord(next) || is(next, "e")));
-    if ((hasEnded || !this.startsFactor()) && !this.take(...signs)) return raise(exponent);
-    throw askReach(base, raise, [exponent, is(next, "/") ? "/" : "*", this.rest()], "{}");
+    const base = this.atom();
+    const isE = is(first, "e") && this.names.isConstant("e");
+    if (isE && this.touches("-")) throw ask([base, this.rest()], ["$1^($2)", "$1 $2"]);
+    const caret = this.take("^");
+    if (!caret) return base;
+    const exponent = this.part(() => this.signed());
+    if (!isBracketed(exponent.tokens) && this.mayExtend(exponent, base.kind === "number" || isE ? base : null))
+      throw ask([base, exponent, this.rest()], ["$1^{$2}$3", "$1^{$2$3}"]);
+    if (base.kind === "call" && (IS_WAVE.test(first.text) || is(first, "ln")) && isSum(base.args[0]))
+      throw ask([first, base.args[0], [caret, exponent]], ["($1$2)$3", "$1($2$3)"]);
+    return join("^", base, exponent);
+  }
+
+  /** Whether what comes next may belong to an exponent without brackets. `numeral` is the base, if that is a number. */
+  mayExtend(exponent, numeral) {
+    const { next, names } = this;
+    // Nobody means x^2 y or x^2(1 - x) as one exponent, but x^2y and y^2/3 are used both ways.
+    if (!numeral && exponent.kind === "number" && exponent.value !== 1) {
+      const isName = isWord(next) && !next.spaced && !next.order && !this.startsFunction();
+      return isName || (this.touches("/") && isNumber(this.afterNext));
+    }
+    if (this.startsFactor()) return !(this.startsFunction() && names.varies(exponent));
+    if (this.touches(...TIMES)) return !names.varies(exponent) && numeral && numeral.value !== 10;
+    return this.touches("/") || (this.touches("+", "-") && !names.isNumeral(exponent));
   }
 
   atom() {
     if (isNumber(this.next)) return this.number();
-    const [open, inside, close] = this.tokens.slice(this.position, this.position + 3);
-    if (is(open, "[") && is(close, "]") && this.varies(nameNode(inside.text, inside)))
-      throw askFloor(open, this.bracket());
     if (opens(this.next) || is(this.next, "|")) return this.bracket();
     if (is(this.next, FRACTION)) return this.fraction();
     if (this.startsFunction() || is(this.next, "√", "∛")) return this.call();
-    if (isWord(this.next) && this.names.piecesOf(this.next, this.locals)) return this.name();
+    if (isWord(this.next) && this.names.piecesOf(this.next)) return this.name();
     throw this.unexpected();
   }
 
   number() {
     const token = this.tokens[this.position++];
-    const tree = numberNode(Number(token.text), token);
-    if (!Number.isFinite(tree.value)) throw new Mistake(token, "This number is too large for the computer.");
+    const value = Number(token.text);
+    if (!Number.isFinite(value)) throw new Mistake(token, "This number is too large for the computer.");
     if (/^0\d/.test(token.text))
       throw new Mistake(token, "Write a number with no comma in it, and no 0 before its digits.");
-    const letter = /([eE])[-+]/.exec(token.text)?.[1];
-    const mayBePower = token.text.includes("e") && is(this.next, this.names.time) && !this.next.spaced;
-    if (mayBePower || (letter && this.startsFactor())) throw askExponent(token, this.factors());
-    const isWholeValue = letter === "e" && this.tokens.length <= 2; // as a slider writes it
-    if (letter && this.names.isDeclared(letter) && !isWholeValue) throw askExponent(token, []);
-    if (!this.take("%")) return tree;
-    return numberNode(Number((tree.value / 100).toPrecision(15)), across(token, this.last));
+    return numberNode(this.take("%") ? Number((value / 100).toPrecision(15)) : value, placeOf(token, this.last));
   }
 
   /** What `read` finds between a bracket and its partner. */
   enclosed(read) {
-    const { isInBars, isUnfenced, next: open } = this;
-    Object.assign(this, { isInBars: is(open, "|"), isUnfenced: false, position: this.position + 1 });
+    const { isInBars, next: open } = this;
+    this.isInBars = is(open, "|");
+    this.position++;
     this.skip("\n");
-    const inside = read(open);
+    const inside = read();
     this.skip("\n", ...(is(open, "{") ? [",", ".", ";"] : []));
     if (!this.next) throw new Mistake(open, `This bracket is never closed. Add ${CLOSING[open.text]}.`);
     if (!this.take(CLOSING[open.text])) throw this.unexpected();
-    Object.assign(this, { isInBars, isUnfenced });
-    return { inside, place: across(open, this.last) };
+    this.isInBars = isInBars;
+    return inside;
   }
 
   bracket() {
-    if (this.ahead?.start === this.position) {
-      this.position = this.ahead.end;
-      return this.ahead.bracket;
-    }
-    const { inside, place } = this.enclosed((open) => this.pieces(() => this.condition(), is(open, "{")));
-    return is(this.last, "|") ? callNode("abs", [inside], place) : placed(inside, place);
+    const open = this.next;
+    const inside = this.enclosed(() => this.pieces(this.condition(), is(open, "{")));
+    if (is(open, "[") && inside.kind === "name" && this.names.varies(inside))
+      throw ask([open, inside, this.last], [" floor($2)", "($2)"]);
+    const place = placeOf(open, this.last);
+    return is(open, "|") ? callNode("abs", [inside], place) : placed(inside, place);
   }
 
   fraction() {
     const sign = this.take(FRACTION);
-    const part = () => {
-      if (is(this.next, "{") || this.next?.text.length === 1) return this.atom();
+    const half = () => {
+      if (is(this.next, "{") || (this.next?.text.length === 1 && !is(this.next, FRACTION))) return this.atom();
       throw new Mistake(sign, "Put both parts of this fraction in braces.");
     };
-    return node("/", [part(), part()], across(sign, this.last));
+    return node("/", [half(), half()], placeOf(sign, this.last));
   }
 
   /** The values in the brackets of a function that takes so many. */
   values(word, count) {
-    if (!opens(this.next)) throw new Mistake(word, `Put the values of ${word.text} in brackets after it.`);
-    const { inside, place } = this.enclosed(() => {
-      const values = [this.condition()];
-      while (this.take(",")) values.push(this.condition());
-      return values;
-    });
-    if (count ? inside.length !== count : inside.length < 2)
-      throw new Mistake(
-        across(word, place),
-        `${word.text} takes ${count ?? "two or more"} value${count === 1 ? "" : "s"}.`,
-      );
-    return count === 1 ? [placed(inside[0], place)] : inside;
+    const open = this.next;
+    if (!opens(open)) throw new Mistake(word, `Put the values of ${word.text} in brackets after it.`);
+    const values = this.enclosed(() => this.list(() => this.condition(), ","));
+    const wanted = count === 1 ? "one value" : `${count ?? "two or more"} values`;
+    if (count ? values.length !== count : values.length < 2)
+      throw new Mistake(placeOf(word, this.last), `${word.text} takes ${wanted}.`);
+    return count === 1 ? [placed(values[0], placeOf(open, this.last))] : values;
   }
 
   call() {
     const word = this.tokens[this.position++];
     const name = ROOTS[word.text] ?? word.text;
-    if (name === "log") throw askFunction(word, ["ln"], ["log10", "log_10"]);
-    if (/^a(?:sin|cos|tan)/.test(name))
-      throw askFunction(word, [`arc${name.slice(1)}`], [`a · ${name.slice(1)}`, `a ${name.slice(1)}`]);
+    if (name === "log") throw ask([word], [" ln ", " log_10 "]);
+    if (/^a(?:sin|cos|tan)/.test(name)) throw ask([word], [` arc${name.slice(1)} `, ` a ${name.slice(1)} `]);
     if (COUNTS.has(name) || name === "min" || name === "max")
-      return builtIn(name, this.values(word, COUNTS.get(name)), across(word, this.last));
-    if (IS_WAVE.test(name)) checkLostFunctionPower(this.tokens.slice(this.position));
-    const exponent = this.take("^") && this.functionPower(word);
-    const apply = (argument) => {
-      const call = builtIn(name, [argument], across(word, argument));
-      return exponent ? join("^", call, exponent) : call;
-    };
+      return builtIn(name, this.values(word, COUNTS.get(name)), placeOf(word, this.last));
+    const exponent = this.take("^") && this.part(() => (is(this.next, "-") ? this.signed() : this.atom()));
+    // In LaTeX, \sin^22t is sin²(2t).
+    if (exponent && (!(exponent.value < 10) || name === "exp"))
+      throw new Mistake(placeOf(word, exponent), "Write this power after the function’s brackets.");
     // Braces after \sin do not show in print, so they do not end its argument.
-    if (!is(this.next, "(", "[") && !(is(this.next, "{") && !IS_WAVE.test(name))) return this.bareCall(word, apply);
-    const call = apply(this.values(word, 1)[0]);
-    const isPhase = IS_WAVE.test(name) && call.kind === "call" && !this.varies(call) && !this.isUnfenced;
-    if (isPhase && is(this.next, this.names.time)) throw askPhase(call, this.power());
-    return call;
-  }
-
-  /** The 2 of sin^2 t. */
-  functionPower(word) {
-    const sign = this.take("-");
-    const exponent = isNumber(this.next) ? this.number() : this.atom();
-    if (!sign && exponent.value < 10 && !is(word, "exp")) return exponent; // in LaTeX, \sin^22t is sin²(2t)
-    const isInverse = (sign ? exponent : exponent.kind === "negate" && exponent.args[0]).value === 1;
-    const place = across(word, exponent);
-    if (isInverse && FUNCTIONS.has(`arc${word.text}`)) throw askFunction(place, [`arc${word.text}`]);
-    throw new Mistake(place, "Write this power after the function’s brackets.");
+    const isFenced = is(this.next, "(", "[") || (is(this.next, "{") && !IS_WAVE.test(name));
+    const args = isFenced ? this.values(word, 1) : [this.bareArgument(name, placeOf(word, this.last))];
+    const call = builtIn(name, args, placeOf(word, this.last));
+    return exponent ? join("^", call, exponent) : call;
   }
 
   /** A function without brackets takes one factor. A wave also takes constant factors before it, as in sin 2πt. */
-  bareCall(word, apply) {
-    if (is(this.next, "+", "-") && this.tokens[this.position + 1]?.spaced)
-      throw new Mistake(word, `Put the value of ${word.text} in brackets after it.`);
-    const factors = this.unfenced(() => this.factors({ upToFunction: true }));
-    const varies = (tree) => this.varies(tree);
-    const [constants, last] = [factors.slice(0, -1), factors.at(-1)];
-    const isOfTime = this.has(last, "time") && !this.has(last, "unknown") && !is(this.last, ")", "]");
-    const mayEndIt = (tree) => varies(tree) || tree.name === "e";
-    const isScaled = isOfTime || constants.every((tree) => !this.has(tree));
-    if (constants.length && !(IS_WAVE.test(word.text) && !constants.some(mayEndIt) && isScaled)) {
-      const count = Math.max(constants.findIndex(varies), 0) + 1;
-      throw askReach(word, apply, [productOf(factors.slice(0, count)), "*", productOf(factors.slice(count))]);
-    }
-    const argument = productOf(factors);
-    const isLn2 = is(word, "ln") && argument.value === 2 && !this.last.spaced; // the name of a constant
-    const isParted = varies(argument) && (this.next?.spaced || isFunction(this.tokens[this.position + 1]?.text));
-    const sign = !isLn2 && this.take("/", ...(isParted ? [] : ["*", "·"]));
-    if (!sign) return apply(argument);
-    throw askReach(word, apply, [argument, is(sign, "/") ? "/" : "*", this.rest()]);
+  bareArgument(name, head) {
+    const { names } = this;
+    if (is(this.next, "+", "-") && this.afterNext?.spaced)
+      throw new Mistake(head, `Put the value of ${name} in brackets after it.`);
+    const factors = this.factors({ upToFunction: true });
+    const [scales, last] = [factors.slice(0, -1), factors.at(-1)];
+    const isOfTime = names.varies(last) && !names.mentions(last, "unknown") && !is(this.last, ")", "]");
+    const isScale = (tree) => IS_WAVE.test(name) && (isOfTime ? !names.varies(tree) : names.isNumeral(tree));
+    const readings = ["$1($2)$3", "$1($2$3)"];
+    const count = scales.findIndex((tree) => names.varies(tree)) + 1 || 1; // of the factors in the shorter reading
+    if (!scales.every(isScale)) throw ask([head, factors.slice(0, count), factors.slice(count)], readings);
+    const argument = productOf(joined(factors, names));
+    const isLn2 = name === "ln" && argument.value === 2 && !this.last.spaced; // the name of a constant
+    const mayGoOn = this.touches(...TIMES, "+", "-") || is(this.next, "/", ...(names.varies(argument) ? [] : TIMES));
+    if (mayGoOn && !isLn2) throw ask([head, argument, this.rest()], readings);
+    return argument;
   }
 
   name() {
-    const { names } = this;
     const word = this.tokens[this.position++];
-    const local = this.locals.find((each) => each === (names.find(word.text)?.name ?? shown(word.text)));
-    const { name, role, variables } = local ? { name: local, role: "local" } : names.declare(word.text, "free");
+    const { name, role, variables } = this.names.declare(word.text, "free");
     const tree = { ...nameNode(name + "'".repeat(word.order), word), word }; // its place will take in its brackets
     if (role === "function") return this.application(word, name, variables);
-    if (local || !is(this.next, "(", "[")) return tree;
-    const { bracket, end } = this.lookAhead();
-    const isTime = bracket.name === names.time;
-    const isMoment = role === "unknown" && this.moments && !isTime && !this.has(bracket, "unknown");
-    const isBrownian = isTime && name === "W" && role === "free";
-    if (isMoment) this.moments.push(this.tokens.slice(this.position + 1, end - 1));
-    if (isMoment || isBrownian || (isTime && role === "unknown")) {
-      const place = across(word, this.bracket());
-      return isBrownian ? node("W", [], place) : placed(tree, place);
-    }
-    this.checkFactor(tree, name);
-    return tree;
+    if (!is(this.next, "(", "[")) return tree;
+    const isBrownian = name === "W" && role === "free";
+    const isAtTime = is(this.afterNext, this.names.time) && closes(this.tokens[this.position + 2]);
+    if (isAtTime && (role === "unknown" || isBrownian)) this.values(word, 1);
+    else if (role === "unknown" && this.moments) this.moments.push(this.enclosed(() => this.sum()));
+    else return tree;
+    return isBrownian ? node("W", [], placeOf(word, this.last)) : placed(tree, placeOf(word, this.last));
   }
 
-  /** A bracket after a name, or after its power, may hold a time, a delay or the value of a function. */
-  checkFactor(tree, name) {
-    const { names } = this;
-    const { role, isNumeral } = names.find(name.replaceAll("'", "")) ?? {};
-    if (!is(this.next, "(", "[") || role === "time" || this.locals.includes(name) || names.isConstant(name)) return;
-    const { bracket } = this.lookAhead();
-    const isShift =
-      is(this.tokens[this.position + 1], names.time) || (this.has(bracket, "time") && !this.has(bracket, "unknown"));
-    const mayBeFunction = role !== "unknown" && NAMES_A_FUNCTION.test(name);
-    const isFactor = isNumeral ? bracket.args.length > 0 : isSum(bracket) && !isShift && !mayBeFunction;
-    if (isFactor || this.isUnfenced || isComparison(bracket)) return;
-    const isVariable = bracket.kind === "name" && role !== "free" && this.varies(bracket);
-    throw askCall(tree, name, bracket, { isVariable, isFree: role === "free" && tree.kind === "name" });
-  }
-
-  /** The next bracket and its end, without moving on. It is kept, since to read each twice would take exponential time. */
-  lookAhead() {
-    const start = this.position;
-    const bracket = this.bracket();
-    this.ahead = { bracket, start, end: this.position };
-    this.position = start;
-    return this.ahead;
-  }
-
-  /** F stands for F(t), if its variables are the time or unknowns. */
+  /** F stands for F(t), if its variables are the time or unknowns. Square brackets always hold a function's values. */
   application(word, name, variables) {
-    const hasUsual = variables.every((each) => ["time", "unknown"].includes(this.names.roleOf(each)));
-    const usual = node(
-      "apply",
-      variables.map((each) => nameNode(each, word)),
-      word,
-      { name },
-    );
+    const hasUsual = variables.every((each) => ["time", "unknown", "local"].includes(this.names.roleOf(each)));
+    const usual = variables.map((each) => nameNode(each, word));
     const open = this.next;
-    if (hasUsual && !is(open, "(", "[")) return usual;
-    const args = this.values(word, variables.length);
+    const args = hasUsual && !is(open, "(", "[") ? usual : this.values(word, variables.length);
     const isForeignSum = isSum(args[0]) && !nodesOf(args[0]).some((each) => each.name === variables[0]);
-    if (hasUsual && is(open, "(") && args.length === 1 && isForeignSum) throw askValueOrFactor(usual, args[0]);
-    return node("apply", args, across(word, this.last), { name });
+    if (hasUsual && is(open, "(") && args.length === 1 && isForeignSum)
+      throw ask([word, open, { from: open.to, to: this.last.from }, this.last], ["$1*$2$3$4", "$1[$3]"]);
+    return node("apply", args, placeOf(word, this.last), { name });
   }
 }
 
-/** `locals` are a function's own variables. In a start value, `moments` collects the time of each y(0) that it names. */
-export function readFormula(tokens, names, setting = {}) {
-  const parser = new Parser(tokens, names, setting);
-  const tree = parser.pieces(() => parser.sum());
+/** In a start value, `moments` collects the time of each y(0) that it names. */
+export function readFormula(tokens, names, moments = null) {
+  const parser = new Parser(tokens, names, moments);
+  const value = parser.sum();
+  const tree = parser.pieces(value);
   if (parser.next) throw parser.unexpected();
+  // In "-y + 1 if t < 5, 0 otherwise", the cases may be those of the last term alone.
+  const term = isSum(value) && value.args[1];
+  if (tree.kind === "choice" && term.to === value.to && !names.mentions(tree.args[2], "unknown")) {
+    const parts = [{ ...value, to: term.from }, term, { from: term.to, to: tree.to }];
+    if (names.mentions(value, "unknown")) throw ask(parts, ["($1$2)$3", "$1($2$3)"]);
+  }
   return placed(tree, placeOf(tokens));
 }

@@ -1,8 +1,8 @@
 // Solves equations for their highest derivatives, wherever they are linear in them.
 // In the arithmetic of trees below, null stands for zero, so that terms which are absent leave no trace.
 import { checkSize } from "./definitions.js";
-import { across, Mistake } from "./mistake.js";
-import { join, node, nodesOf, numberNode, substituted } from "./trees.js";
+import { Mistake } from "./mistake.js";
+import { across, join, node, nodesOf, numberNode, substituted } from "./trees.js";
 
 const isOne = (tree) => tree.kind === "number" && tree.value === 1;
 const isNegated = (tree) => tree?.kind === "negate";

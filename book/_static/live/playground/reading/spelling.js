@@ -70,6 +70,7 @@ const RULES = [
   ],
   [pattern(`${BREAK}+(?=')`), () => ""],
   [pattern(String.raw`${FRACTION}\s*(\d)\s*(\d)`), (_, above, below) => `${FRACTION}{${above}}{${below}}`],
+  [pattern(String.raw`((?:sin|cos|tan)h?)${GAP}\^(?:-1(?![\d.])|\{-1\}|\(-1\))`), (_, name) => `arc${name}${BREAK}`],
   [/(?<=\d\s*)x(?=\s*10\^)/g, () => "*"],
   [pattern(String.raw`(?:sinh?|cosh?|tanh?|ln|exp|sqrt|log(?!(?:2|10)[(${BREAK}]))(?=\d)`), (name) => name + BREAK],
 ];

@@ -1,47 +1,26 @@
 // Parts the tokens into statements, and finds the shape of each. No shape depends on what a name means.
-import { before, Mistake, placeOf, replace } from "./mistake.js";
-import {
-  closes,
-  is,
-  isBracketed,
-  isNumber,
-  isRelation,
-  isWord,
-  opens,
-  outermost,
-  partnerOf,
-  splitAt,
-} from "./tokens.js";
+import { placeOf } from "./mistake.js";
+import { is, isBracketed, isRelation, isWord, matchShape, opens, outermost, partnerOf, splitAt } from "./tokens.js";
 
-const ENDS = ["\n", ";", ","];
-const JOINING_WORDS = ["and", "with", "where", "for", "on", "over", "given"];
-const JOINING_PAIRS = ["subject to", "given that", "such that"];
-const OPERATORS = ["+", "-", "*", "/", "="];
+const ENDS = ["\n", ";", ",", "?", "and", "with", "where", "for", "on", "over", "given"];
+const LONGER_ENDS = /^(?:subject to|given that|such that|(?:at|when)(?= [tx] =)) /;
+const PIECE_WORDS = ["if", "when", "else", "otherwise"];
 
-/** A comma or a raised dot between digits may be a decimal mark, may group thousands, or may be what it is elsewhere. */
-export function checkDigits([left, mark, right, next]) {
-  if (!(isNumber(left) && is(mark, ",", "·") && isNumber(right)) || mark.spaced || right.spaced) return;
-  if (mark.to - mark.from > 1 || (is(mark, "·") && is(next, "^"))) return;
-  const marks = is(mark, ",") ? [...(right.text.length === 3 ? [""] : []), ".", ", "] : [".", " * "];
-  const offers = marks.map((text) => ({ label: left.text + text + right.text, edits: [replace(mark, text)] }));
-  throw new Mistake(placeOf([left, right]), "Which do you mean?", offers);
-}
-
-/** Braces around whole statements, as in a `cases` environment of equations, are layout. So is & outside braces. */
+/** The tokens between the ends of statements. Braces around whole statements are layout, and so is & outside braces. */
 function piecesOf(allTokens) {
   const tokens = [...allTokens];
   const pieces = [{ tokens: [] }];
   for (let k = 0; k < tokens.length; k++) {
-    const [token, piece] = [tokens[k], pieces.at(-1).tokens];
+    const [token, next, afterNext] = tokens.slice(k, k + 3);
+    const piece = pieces.at(-1).tokens;
     const last = opens(token) ? partnerOf(tokens, k) : k;
     const taken = tokens.slice(k, last + 1);
-    const isPair = JOINING_PAIRS.includes(`${token.text} ${tokens[k + 1]?.text}`);
-    const isFullStop = is(token, ".") && (tokens[k + 1]?.spaced !== false || is(tokens[k + 1], "\n"));
-    checkDigits(tokens.slice(k, k + 4));
+    const words = LONGER_ENDS.exec(`${token.text} ${next?.text} ${afterNext?.text}`)?.[0].trim();
+    const isFullStop = is(token, ".") && (!next || next.spaced || is(next, "\n"));
     if (is(token, "{") && !piece.length && taken.some((each) => is(each, "="))) tokens.splice(last, 1);
-    else if (is(token, ...ENDS, ...JOINING_WORDS) || isPair || isFullStop) {
+    else if (words || is(token, ...ENDS) || isFullStop) {
       pieces.push({ start: token, tokens: [] });
-      if (isPair) k++;
+      if (words?.includes(" ")) k++;
     } else if (is(token, "from") && piece.some(isRelation)) pieces.push({ start: token, tokens: [token] });
     else if (!is(token, "&")) {
       piece.push(...taken);
@@ -51,50 +30,54 @@ function piecesOf(allTokens) {
   return pieces.filter((piece) => piece.tokens.length);
 }
 
-/** Whether a piece goes on with the formula before it: after a sign, with a sign, or with more of a value in pieces. */
-function continues({ start, tokens }, earlier) {
-  const has = (list, ...texts) => outermost(list).some((token) => is(token, ...texts));
-  const isJoined = is(start, "\n") && (is(earlier.at(-1), ...OPERATORS) || is(tokens[0], "+", "-", "="));
-  if (has(tokens, "=")) return isJoined && !earlier.some(isRelation) && earlier.some(({ order }) => order);
-  if (is(start, ",") && is(tokens[0], "if")) return true;
-  if (has(earlier, "if", "when") && (is(start, "and") || has(tokens, "if", "when", "else", "otherwise"))) return true;
-  return isJoined && !outermost(tokens).some(isRelation);
+const has = (tokens, ...texts) => outermost(tokens).some((token) => is(token, ...texts));
+const firstSignOf = ({ tokens }) => outermost(tokens).find((token) => isRelation(token) || is(token, ...PIECE_WORDS));
+const isCondition = (piece) => piece && isRelation(firstSignOf(piece)) && !has(piece.tokens, "=");
+
+/** Whether two pieces are a value and its condition, as in "0 for t > 1". */
+export const isCase = (value, condition) => value && !firstSignOf(value) && isCondition(condition);
+
+/** A formula goes on in the next line after a sign, or with one. */
+function isNextLine({ start, tokens }, earlier) {
+  const isJoined = is(earlier.at(-1), ..."+-*/=") || is(tokens[0], ..."+-=");
+  const isLeftSide = !earlier.some(isRelation) && earlier.some(({ order }) => order);
+  return is(start, "\n") && isJoined && (isLeftSide || !outermost(tokens).some(isRelation));
 }
 
-/** The ways to give the span. t is the variable, v a token of a value, f "from", and ~ "to". */
-const SPANS = [
-  /^(?<from>[v()]+)<t<(?<to>[v()]+)$/,
-  /^(?:tf|ft=|t=|f)(?<from>[v()]+)~(?:t=)?(?<to>[v()]+)$/,
-  /^(?:t∈)?\((?<from>[v()]+),(?<to>[v()]+)\)(?<unit>v+)?$/,
-  /^t>(?<from>[v()]+)$/,
-  /^t<(?<to>[v()]+)$/,
-].map((pattern) => new RegExp(pattern, "d"));
-const SPAN_LETTERS = { from: "f", to: "~", "..": "~", in: "∈", "≤": "<", "≥": ">" };
+/** A value in pieces goes on with each further case, and a condition goes on after "and". */
+function isNextCase([previous, piece, next], earlier) {
+  if (has(piece.tokens, "=")) return false;
+  if (!has(earlier, ...PIECE_WORDS)) return is(piece.start, ",") && is(piece.tokens[0], "if");
+  return is(piece.start, "and") || has(piece.tokens, ...PIECE_WORDS) || isCase(piece, next) || isCase(previous, piece);
+}
 
-/** The tokens { from, to } of the ends, and of a `unit` after them, if a statement gives the span of this variable. */
-export function spanIn(allTokens, time) {
-  const isAside = isBracketed(allTokens) && allTokens.some(isRelation);
-  const tokens = isAside ? allTokens.slice(1, -1) : allTokens;
-  const letterOf = (token) => {
-    if (is(token, time)) return "t";
-    if (opens(token) || closes(token)) return opens(token) ? "(" : ")";
-    if (Object.hasOwn(SPAN_LETTERS, token.text)) return SPAN_LETTERS[token.text];
-    return isRelation(token) || is(token, ",") ? token.text : "v";
-  };
-  const shape = tokens.map(letterOf).join("");
-  const match = SPANS.map((pattern) => pattern.exec(shape)).find(Boolean);
+// The ways to give the span, with its two ends. t is the variable, f is "from", and ~ is "to".
+const END = "([^tf~∈<>=≠,]+)";
+const SPANS = [
+  `^${END}<t<${END}$`,
+  `^(?:tf|ft=|t=|f)${END}~(?:t=)?${END}$`,
+  `^(?:t∈)?\\(${END},${END}\\)$`,
+  `^t>${END}()$`,
+  `^t<()${END}$`,
+];
+const SPAN_LETTERS = new Map(Object.entries({ from: "f", to: "~", "..": "~", in: "∈", "≤": "<", "≥": ">" }));
+
+/** The tokens { from, to } of the ends, if a statement gives the span of this variable. An open end has none. */
+export function spanIn({ start, tokens: all }, time) {
+  const tokens = isBracketed(all) && all.some(isRelation) ? all.slice(1, -1) : all;
+  const letterOf = (token) => (is(token, time) ? "t" : SPAN_LETTERS.get(token.text));
+  const match = SPANS.map((pattern) => matchShape(tokens, pattern, letterOf)).find(Boolean);
   const startsWithProse = /^[A-Za-z]{2}/.test(tokens[0].text) && !is(tokens[0], "from", "pi");
-  if (!match || startsWithProse) return null;
-  const ends = Object.entries(match.indices.groups).map(([key, range]) => [key, range ? tokens.slice(...range) : []]);
-  const isOpen = (key, end) =>
-    (key === "from" ? /^(?:-∞)?$/ : /^(?:\+?∞)?$/).test(end.map(({ text }) => text).join(""));
-  return Object.fromEntries(ends.filter(([key, end]) => !isOpen(key, end)));
+  const mayBePoint = is(tokens[0], "(") && !tokens.some(isRelation) && !is(start, "on", "over");
+  if (!match || startsWithProse || mayBePoint) return null;
+  const unlessOpen = (end, open) => (open.includes(end.map(({ text }) => text).join("")) ? null : end);
+  return { from: unlessOpen(match[1], ["", "-∞"]), to: unlessOpen(match[2], ["", "∞", "+∞"]) };
 }
 
 /** A side such as k, y'(0) or f(x, y), as { word, inside }. Null for any other. */
-function headOf([word, ...rest]) {
+export function headOf([word, ...rest]) {
   if (!isWord(word) || (rest.length && !(is(rest[0], "(", "[") && isBracketed(rest)))) return null;
-  return { word, inside: rest.length ? rest.slice(1, -1) : null, place: placeOf([word, ...rest]) };
+  return { word, inside: rest.length ? rest.slice(1, -1) : null, place: placeOf(word, rest) };
 }
 
 /** A statement's `sides` lie between its `signs` of equality. It has `heads` if each side but the last is one. */
@@ -113,22 +96,15 @@ function unpacked(piece) {
 }
 
 export function statementsOf(tokens) {
-  const lists = [];
-  for (const piece of piecesOf(tokens)) {
-    if (!lists.length || !continues(piece, lists.at(-1).tokens)) lists.push(piece);
-    else lists.at(-1).tokens.push(...(is(piece.start, "\n") ? [] : [piece.start]), ...piece.tokens);
+  const pieces = piecesOf(tokens);
+  const joined = [];
+  for (const [k, piece] of pieces.entries()) {
+    const earlier = joined.at(-1)?.tokens;
+    const joint =
+      is(piece.start, "and") && isCondition(piece) ? piece.start : { ...piece.start, kind: "sign", text: "," };
+    if (earlier && isNextLine(piece, earlier)) earlier.push(...piece.tokens);
+    else if (earlier && isNextCase(pieces.slice(k - 1), earlier)) earlier.push(joint, ...piece.tokens);
+    else joined.push({ start: piece.start, tokens: [...piece.tokens] });
   }
-  return lists.flatMap(unpacked);
-}
-
-/** The mistake in a statement with several signs of equality, of which not all give a value. */
-export function missingComma({ sides, signs, heads }) {
-  if (heads) {
-    const again = sides[1].map(({ text, order = 0 }) => text + "'".repeat(order)).join("");
-    const offer = { label: "Make it two statements", edits: [before(signs[1], `, ${again} `)] };
-    return new Mistake(signs[1], "One statement gives either start values or other values.", [offer]);
-  }
-  const next = outermost(sides[1].slice(1)).findLast((token) => isWord(token) && token.spaced);
-  const offers = next ? [{ label: `Start a new statement at ${next.text}`, edits: [before(next, ", ")] }] : [];
-  return new Mistake(signs[1], "This is a second = in one statement. Put a comma between two statements.", offers);
+  return joined.flatMap(unpacked);
 }

@@ -1,7 +1,7 @@
 // Cuts the text into tokens { kind, text, from, to, spaced }. The kind is "number", "word" or "sign".
 // A word has the `order` of its derivative, and after dy/dx also the variable that it is taken `by`.
 import { GREEK } from "../functions.js";
-import { Mistake, MOST_CHARACTERS, replace } from "./mistake.js";
+import { Mistake, MOST_CHARACTERS } from "./mistake.js";
 import { BREAK, FRACTION, GAP, LETTER, respelled } from "./spelling.js";
 
 const SPECIES = String.raw`\[${GAP}[A-Z][A-Za-z\d_${BREAK}]*\](?:_?0)?`; // a concentration, such as [NO_2]
@@ -25,7 +25,6 @@ const STEM = String.raw`${SPECIES}|${LETTER}(?:(?!d(?:\^?\d|\^\{\d\})?${NAME}/d)
 const WORD = sticky(String.raw`(${STEM})(?:('+)(_\d+|_[a-z]+|\d+(?=${BREAK}))?|${BREAK}?\^\{\(([1-9])\)\})?`);
 const NUMBER = /(?:\d+(?:\.\d+)?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?/y;
 const SIGN = /\\[A-Za-z]+|\.\.+|[\s\S]/uy;
-const VARIANT = /\\var|\\ell|[ϵϑϰϖϱϕℓℬℰℱℋℐℒℳℛ𝒜-𝓏]|(?<=\\mathcal\{)/uy;
 const SPACE = sticky(String.raw`[ \t\r${BREAK}]*`);
 
 const digitIn = (power = "1") => Number(power.replace(/\D/g, ""));
@@ -52,23 +51,6 @@ function tokenAt(text, position) {
   return [taken, { kind: number ? "number" : "sign", text: taken }];
 }
 
-/** A variant such as ϑ is read as its plain letter, so a text with both would lose a name. */
-function checkVariants(typed, { text, places }) {
-  const isVariant = ({ from }) => Object.assign(VARIANT, { lastIndex: from }).test(typed);
-  const hasTwin = (k) => places.some((other, j) => text[j] === text[k] && !isVariant(other));
-  const twins = [...places.keys()].filter((k) => /\p{L}/u.test(text[k]) && isVariant(places[k]) && hasTwin(k));
-  if (!twins.length) return;
-  const plain = (k) => {
-    const { from } = places[k];
-    const isInFont = typed.slice(0, from).endsWith("\\mathcal{");
-    return isInFont
-      ? replace({ from: from - "\\mathcal{".length, to: from - 1 }, "\\mathrm")
-      : replace(places[k], text[k]);
-  };
-  const message = "The text has this letter in two shapes. If they are two names, change one.";
-  throw new Mistake(places[twins[0]], message, [{ label: "They are one name", edits: twins.map(plain) }]);
-}
-
 export function tokensOf(typed) {
   if (typed.length > MOST_CHARACTERS)
     throw new Mistake(
@@ -76,7 +58,6 @@ export function tokensOf(typed) {
       "The page takes 2,000 characters. Shorten the text.",
     );
   const { text, places } = respelled(typed);
-  checkVariants(typed, { text, places });
   const tokens = [];
   for (let position = 0; ; ) {
     const [gap] = Object.assign(SPACE, { lastIndex: position }).exec(text);
@@ -124,3 +105,16 @@ export function splitAt(tokens, text) {
 }
 
 export const isBracketed = (tokens) => opens(tokens[0]) && partnerOf(tokens, 0) === tokens.length - 1;
+
+/** One letter for each token: w for a word, n for a number, ( and ) for any bracket, and else the sign itself. */
+function usualLetter(token) {
+  if (opens(token) || closes(token)) return opens(token) ? "(" : ")";
+  return { word: "w", number: "n" }[token.kind] ?? token.text[0];
+}
+
+/** Match a pattern against the tokens' letters, and give the tokens of each group. `letterOf` may give other letters. */
+export function matchShape(tokens, pattern, letterOf = () => null) {
+  const shape = tokens.map((token) => letterOf(token) || usualLetter(token)).join("");
+  const match = new RegExp(pattern, "d").exec(shape);
+  return match?.indices.map((range) => (range ? tokens.slice(...range) : []));
+}

@@ -1,14 +1,15 @@
 // Formulas as trees. A node is { kind, args, from, to }. A "number" has a value. A "name", a "call" of a built-in
 // function and an "apply" of the reader's own have a name. A "choice" has a condition, its value, and the value
 // elsewhere. The other kinds are "W", "negate", the signs + - * / ^, and the comparisons.
-import { across } from "./mistake.js";
 
 export const node = (kind, args, { from, to }, more) => ({ kind, args, from, to, ...more });
+export const across = (one, other) => ({ from: Math.min(one.from, other.from), to: Math.max(one.to, other.to) });
 export const join = (kind, left, right) => node(kind, [left, right], across(left, right));
 export const numberNode = (value, place) => node("number", [], place, { value });
 export const nameNode = (name, place) => node("name", [], place, { name });
 export const callNode = (name, args, place) => node("call", args, place, { name });
 export const productOf = (factors) => factors.reduce((left, right) => join("*", left, right));
+export const isSum = ({ kind }) => kind === "+" || kind === "-";
 
 /** A tree's nodes, each before its arguments. */
 export function nodesOf(tree) {

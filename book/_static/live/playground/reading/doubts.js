@@ -1,0 +1,88 @@
+// The spellings that have two readings wherever they stand. Each is a pattern of the plain text, with its readings.
+import { ask, Mistake, replace } from "./mistake.js";
+import { BREAK, FRACTION, GAP, LETTER, respelled } from "./spelling.js";
+
+const { raw } = String;
+const ALONE = raw`(?<![\p{L}\d_.^])`; // before a number that is no index or exponent
+const NUMBER = raw`${ALONE}([\d.]+)`;
+const UNLISTED = raw`(?<![(\[][^()\[\]]*)${NUMBER}`; // in ( ) and [ ], a comma parts two values
+const INSIDE = raw`(?:[^()]|\([^()]*\))*`; // what brackets may hold, with one more pair of them
+const WAVE = "(?:sin|cos|tan|sec|csc|cot)h?";
+const AS_NUMBER = "($1*10^{$3$4})$5";
+const AS_DIFFERENCE = "$1$2 $3 $4$5";
+
+const hasLetter = (names, [, , letter]) => names.isDeclared(letter);
+const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleOf(stem) === "unknown";
+
+/** Each row has an example, its pattern, its readings, and perhaps a condition on the text's names. */
+// biome-ignore format: a table
+const DOUBTS = [
+  ["1,000", raw`${UNLISTED}(,)(\d{3})(?!\d)`, ["$1$3", "$1.$3", "$1, $3"]],
+  ["0,5", raw`${UNLISTED}(,)(\d+)`, ["$1.$3", "$1, $3"]],
+  ["1·5", raw`${NUMBER}(·)(\d+)(?![\d^])`, ["$1.$3", "$1*$3"]],
+  ["10 000", raw`${NUMBER}( )(\d{3})(?!\d)`, ["$1$3", "$1*$3"]],
+  ["1½", raw`(?<!/)${NUMBER}${GAP}(${FRACTION}\{\d+\}\{\d+\}|(?<= )\d+/\d+)`, ["($1 + $2)", "$1*($2)"]],
+  ["3e-2t", raw`${NUMBER}(e)([-+])(\d+)( ?[tx]\b|${LETTER})`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
+  ["3e2t", raw`${NUMBER}(e)()(\d+)([tx])`, [AS_NUMBER, "$1e^($4$5)"]],
+  ["2E-3I", raw`${NUMBER}(E)([-+])(\d+)(${LETTER})`, [AS_NUMBER, AS_DIFFERENCE]],
+  // A slider writes the exponents from 7 on, so those must pass.
+  ["2E-3", raw`${NUMBER}(E|e(?=.[1-6]\b))([-+])(\d+)()`, [AS_NUMBER, AS_DIFFERENCE], hasLetter],
+  ["60°", raw`${ALONE}(?<!/)(\d[\d./]*)${GAP}(°)(?! ?[CF]\b)`, ["($1*π/180)", "$1"]],
+  ["2 % rate", raw`(\S)( +)(%)(?= *${LETTER})`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
+  ["y^(4)", raw`(?![te])(${LETTER})(\^\()([2-6])(\))`, ["$1^{($3)}", "$1^{$3}"]],
+  ["y'_0", `(${LETTER})('*)(_?0)${BREAK}?('*)`, ["$1$2$4(0)"], isOfUnknown],
+  ["ky (k = 2)", raw`(?<=[\p{L}\d)])( +\()(${INSIDE}=${INSIDE})(\))`, [[", $2", "A statement of its own"]]],
+  ["---(1)", raw`((?:-{2,}|\.{2,}|…) *\([\d.iv]+\))`, [["", "A label: remove it"]]],
+  ["2³√y", raw`(\^\{3\})(√)`, [["∛", "A cube root"], ["$1*$2", "A cube, times a square root"]]],
+  ["2⁴√y", raw`(\^\{[4-9n]\})(√)`, [["$1*$2", "A power, times a square root. Write a higher root as y^(1/4)"]]],
+  // A copy from print loses the height of a power.
+  ["10-3", raw`${ALONE}(?<!/)(10)(-)(\d+)`, ["$1^{-$3}", "$1 - $3"]],
+  ["cos2 t", raw`(${WAVE})${BREAK}?([2-9]|-1)(?![\d.])`, ["$1^$2 ", "$1 $2"]],
+].map(([, pattern, readings, applies = () => true]) => ({ pattern: new RegExp(pattern, "dgu"), readings, applies }));
+
+const VARIANT = /\\var[a-z]+|\\ell|\\mathcal\{\w\}|[ϵϑϰϖϱϕℓℬℰℱℋℐℒℳℛ𝒜-𝓏]/gu;
+const DIFFERENTIAL = new RegExp(raw`(?<!(?:${LETTER}){3}|/)d(?![oe])(${LETTER})(?!${LETTER})`, "dgu");
+
+/** The typed place of some plain characters. */
+function placeAt({ places }, [start, end]) {
+  const to = places[end - 1].to;
+  return { from: start < end ? places[start].from : to, to };
+}
+
+/** A variant such as ϑ is read as its plain letter, so a text with both would lose a name. */
+function checkVariants(typed) {
+  const others = respelled(typed.replace(VARIANT, " ")).text;
+  for (const { 0: variant, index: from } of typed.matchAll(VARIANT)) {
+    const letter = respelled(variant).text.replaceAll(BREAK, "");
+    const message = "The text has this letter in two shapes. If they are two names, change one.";
+    if (others.includes(letter))
+      throw ask([{ from, to: from + variant.length }], [[letter, "They are one name"]], message);
+  }
+}
+
+/** M dx + N dy = 0 does not say which letter is the unknown. */
+function checkDifferentials(plain) {
+  const matches = [...plain.text.matchAll(DIFFERENTIAL)];
+  const letters = [...new Set(matches.map(([, letter]) => letter))].sort();
+  if (letters.length !== 2) return;
+  const offers = [letters, letters.toReversed()].map(([time, unknown]) => ({
+    label: `${unknown} is a function of ${time}`,
+    edits: matches.map(({ 1: letter, index, indices }) => {
+      const one = /(?:^|[-+*=({\n])\s*$/.test(plain.text.slice(0, index)) ? "1" : ""; // dx/dx, where it stands alone
+      return replace(placeAt(plain, indices[0]), letter === unknown ? ` d${unknown}/d${time} ` : one);
+    }),
+  }));
+  const message = "The page reads derivatives, and not differentials. Which letter is the unknown?";
+  throw new Mistake(placeAt(plain, matches[0].indices[0]), message, offers);
+}
+
+export function checkSpelling(typed, names) {
+  const plain = respelled(typed);
+  checkVariants(typed);
+  if (!names.withRole("unknown").length) checkDifferentials(plain);
+  for (const { pattern, readings, applies } of DOUBTS) {
+    const match = [...plain.text.matchAll(pattern)].find((each) => applies(names, each));
+    const parts = match?.indices.slice(1).map((range) => placeAt(plain, range));
+    if (parts) throw ask(parts, readings);
+  }
+}

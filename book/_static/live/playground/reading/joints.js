@@ -1,0 +1,67 @@
+// Two factors with no sign between them. Print also puts a function's value, a label, a remark or a flattened power
+// side by side, so a joint is a product only if it can be none of those. Each factor is a tree with its `tokens`.
+import { COMPARISONS } from "../functions.js";
+import { ask } from "./mistake.js";
+import { is, isBracketed, isNumber } from "./tokens.js";
+import { isSum, nodesOf } from "./trees.js";
+
+export const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
+const NAMES_A_FACTOR = /^[abcdkmrKαβγελμω](?![\p{L}])/u; // the letters that are taken for constants before a bracket
+const NAMES_A_STEP = /^[HUuθΘ]_?(\d*π?)$/; // with its delay as an index
+const NO_CALL = "Is the bracket a factor? A function needs a line of its own, and there are no delays or impulses.";
+
+export const isComparison = (tree) => nodesOf(tree).some(({ kind }) => COMPARISONS.has(kind));
+const isFenced = ({ tokens }) => is(tokens[0], "(", "[") && isBracketed(tokens);
+
+/** Brackets that hold no sign group nothing, so they are there for another reason, as in (2) and k(t). */
+const isIdle = (factor) => isFenced(factor) && factor.tokens.slice(1, -1).every(({ kind }) => kind !== "sign");
+
+/** The y of -y². */
+const baseOf = (tree) => (["negate", "^"].includes(tree.kind) ? baseOf(tree.args[0]) : tree);
+
+/** Whether a bracket after a name can only be a factor, as in y(1 - y), and no value, as in y(t - 1) and f(y - 1). */
+function isFactorOf(name, bracket, names) {
+  const { role, isNumeral } = names.find(name);
+  if (isNumeral || role === "time" || role === "local" || names.isConstant(name)) return true;
+  const isOfState = isSum(bracket) && names.mentions(bracket, "unknown") && !is(bracket.tokens[1], names.time);
+  return isOfState && (role === "unknown" || NAMES_A_FACTOR.test(name));
+}
+
+/** y(t - 1), k(t) and H(t - 2), where the name is no function. */
+function askCall(base, bracket, names) {
+  const { tokens } = bracket;
+  const readings = ["$1*$2$3$4"];
+  const delay = names.isDeclared(base.name) ? null : NAMES_A_STEP.exec(base.name)?.[1];
+  if (delay === "") readings.unshift([" step($3)", "The unit step"]);
+  else if (delay) readings.unshift([` step($3 - ${delay})`, `The unit step, delayed by ${delay}`]);
+  else if (isIdle(bracket)) readings.unshift("$1");
+  return ask([base, tokens[0], tokens.slice(1, -1), tokens.at(-1)], readings, NO_CALL);
+}
+
+/** A comparison in brackets may be a remark, as in ky (k > 0). It is a factor only where it touches a number. */
+function checkSwitch(left, { tokens }) {
+  if (!tokens[0].spaced && baseOf(left).kind === "number") return;
+  const parts = [left, tokens[0], tokens.slice(1, -1), tokens.at(-1)];
+  throw ask(parts, ["$1*$2$3$4", ["$1, $3 ", "A statement of its own"]]);
+}
+
+function checkJoint(left, right, names) {
+  const base = baseOf(left);
+  const name = base.kind === "name" && base.name;
+  if (isNumber(right.tokens[0])) throw ask([left, right], ["$1*$2", "$1^{$2}"], "A sign is missing before a number.");
+  if (name === "e" && names.isConstant(name) && base.to === left.to) throw ask([base, right], ["$1^($2)", "$1*$2"]);
+  if (isBracketed(right.tokens) && right.kind !== "choice" && isComparison(right)) return checkSwitch(left, right);
+  if (name && isFenced(right) && (isIdle(right) || !isFactorOf(name, right, names)))
+    throw askCall({ ...base, to: left.to }, right, names);
+  if (isIdle(right)) throw ask([left, right], ["$1*$2", ["$1", "A label: remove it"]]);
+  // Some books write sin(π/2)t for the sine of the whole product.
+  const isPhase = base.kind === "call" && IS_WAVE.test(base.name) && !names.varies(base);
+  if (isPhase && baseOf(right).kind !== "call" && names.mentions(right, "time"))
+    throw ask([{ ...base, to: base.args[0].from }, base.args[0], right], ["$1$2*$3", "$1($2$3)"]);
+}
+
+/** The factors, once each joint between them is a product. */
+export function joined(factors, names) {
+  for (let k = 1; k < factors.length; k++) checkJoint(factors[k - 1], factors[k], names);
+  return factors;
+}

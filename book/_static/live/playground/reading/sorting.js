@@ -1,0 +1,76 @@
+// Finds what each statement is: an equation, a definition, a start value or a span. That declares the text's names.
+import { isFunction } from "../functions.js";
+import { Mistake } from "./mistake.js";
+import { isSymbol, LONGEST_NAME, Names, shown, symbolsIn } from "./names.js";
+import { spanIn } from "./statements.js";
+import { is, isWord, splitAt } from "./tokens.js";
+
+/** A word with a prime is an unknown if it is one symbol or has a start value. Otherwise its last symbol is, as in mx''. */
+function declareUnknowns(tokens, heads, names) {
+  const hasStart = ({ text }) => heads.some(({ word, inside }) => inside && is(word, text));
+  for (const word of tokens.filter(({ order }) => order)) {
+    const isWhole = word.by || isSymbol(word.text) || hasStart(word) || word.text.endsWith("t");
+    const name = isWhole ? word.text : symbolsIn(word.text).at(-1);
+    word.unknown = names.declare(name, "unknown", { place: word, order: 1 });
+    const inside = heads.find((head) => head.word === word)?.inside ?? [];
+    const isAtOneTime = inside.some((token) => !is(token, "t", "x", word.by));
+    if (!isAtOneTime) word.unknown.order = Math.max(word.unknown.order, word.order);
+  }
+}
+
+/** dy/dx, y(x) and 0 < x < 1 each state the variable. Without them it is t. */
+function declareTime(tokens, statements, names) {
+  const isValueAt = (name) => (word, k) =>
+    names.roleOf(word.text) === "unknown" && ["(", name, ")"].every((text, j) => is(tokens[k + 1 + j], text));
+  const hasSpan = (name) => (each) => each.tokens.some((token) => is(token, name)) && spanIn(each, name);
+  const isStated = (name) => tokens.some(isValueAt(name)) || statements.some(hasSpan(name));
+  const stated = tokens.find(({ by }) => by)?.by ?? ["t", "x"].find((name) => !names.find(name) && isStated(name));
+  names.time = shown(stated ?? "t");
+  names.isTimeStated = Boolean(stated);
+  const other = tokens.find(({ by }) => by && shown(by) !== names.time);
+  if (other) throw new Mistake(other, `Take all derivatives with respect to one variable, here ${names.time}.`);
+  const { role, place } = names.declare(names.time, "time");
+  if (role !== "time") throw new Mistake(place, `${names.time} is the time, so it cannot be an unknown too.`);
+}
+
+const listsIn = ({ inside }) => (inside ? splitAt(inside, ",") : []);
+
+/** Whether a head such as k or f(x, y) can be given a value. */
+function isDefinable(head, names) {
+  const { text } = head.word;
+  const isTaken = ["time", "unknown"].includes(names.roleOf(text)) || isFunction(text) || head.word.order;
+  const isVariable = ([first, ...rest]) => isWord(first) && !first.order && !rest.length;
+  return !isTaken && text.length <= LONGEST_NAME && listsIn(head).every(isVariable);
+}
+
+function define(head, value, names) {
+  const variables = listsIn(head).map(([{ text }]) => names.find(text)?.name ?? shown(text));
+  const isNumeral = value.every((token) => !isWord(token) || is(token, "π"));
+  names.declare(head.word.text, head.inside ? "function" : "defined", { variables, place: head.word, isNumeral });
+}
+
+export const isHighest = ({ order, unknown }) => order >= unknown?.order;
+
+function kindOf({ span, heads, sides }, names) {
+  if (span) return "span";
+  if (!heads || sides.at(-1).some(isHighest)) return "equation";
+  if (heads.every((head) => isDefinable(head, names))) return "definition";
+  const isStart = ({ inside }) => inside?.length && !inside.some((token) => is(token, names.time));
+  return heads.every(isStart) ? "start" : "equation";
+}
+
+/** Give each statement its `kind`, and its `span` if it is one. Returns the names. */
+export function sort(statements) {
+  const names = new Names();
+  const tokens = statements.flatMap((statement) => statement.tokens);
+  const heads = statements.flatMap((statement) => statement.heads ?? []);
+  declareUnknowns(tokens, heads, names);
+  declareTime(tokens, statements, names);
+  for (const statement of statements) {
+    statement.span = spanIn(statement, names.time);
+    statement.kind = kindOf(statement, names);
+    if (statement.kind === "definition")
+      for (const head of statement.heads) define(head, statement.sides.at(-1), names);
+  }
+  return names;
+}
