@@ -57,7 +57,9 @@ export const ALIASES = new Map([
 ]);
 
 /** Functions that are read as 1 over another. */
-export const RECIPROCALS = new Map(Object.entries({ sec: "cos", csc: "sin", cot: "tan", sech: "cosh", coth: "tanh" }));
+export const RECIPROCALS = new Map(
+  Object.entries({ sec: "cos", csc: "sin", cosec: "sin", cot: "tan", sech: "cosh", coth: "tanh" }),
+);
 
 export const CONSTANTS = new Map([
   ["π", entry(Math.PI, "np.pi")],

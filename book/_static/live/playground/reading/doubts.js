@@ -3,15 +3,17 @@ import { ask, Mistake, replace } from "./mistake.js";
 import { BREAK, FRACTION, GAP, LETTER, respelled } from "./spelling.js";
 
 const { raw } = String;
-const ALONE = raw`(?<![\p{L}\d_.^])`; // before a number that is no index or exponent
+const ALONE = raw`(?<![\p{L}\d_.])`; // before a number that is no index
 const NUMBER = raw`${ALONE}([\d.]+)`;
-const UNLISTED = raw`(?<![(\[][^()\[\]]*)${NUMBER}`; // in ( ) and [ ], a comma parts two values
+const UNLISTED = raw`(?<![(\[][-+\d./eπ,]*)${NUMBER}`; // in [0,5] and max(0,5), the comma parts two values
+const POWER = raw`\^(?:\{[^{}]*\}|-?\w*)`;
 const INSIDE = raw`(?:[^()]|\([^()]*\))*`; // what brackets may hold, with one more pair of them
 const WAVE = "(?:sin|cos|tan|sec|csc|cot)h?";
 const AS_NUMBER = "($1*10^{$3$4})$5";
 const AS_DIFFERENCE = "$1$2 $3 $4$5";
 
 const hasLetter = (names, [, , letter]) => names.isDeclared(letter);
+const hasU = (_, { input }) => /\bu\b/.test(input);
 const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleOf(stem) === "unknown";
 
 /** Each row has an example, its pattern, its readings, and perhaps a condition on the text's names. */
@@ -19,16 +21,19 @@ const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleO
 const DOUBTS = [
   ["1,000", raw`${UNLISTED}(,)(\d{3})(?!\d)`, ["$1$3", "$1.$3", "$1, $3"]],
   ["0,5", raw`${UNLISTED}(,)(\d+)`, ["$1.$3", "$1, $3"]],
-  ["1·5", raw`${NUMBER}(·)(\d+)(?![\d^])`, ["$1.$3", "$1*$3"]],
+  ["1·5", raw`${NUMBER}(·)(?!10\^)(\d+)`, ["$1.$3", "$1*$3"]],
+  ["3.10^2", raw`${NUMBER}(\.)(10)(${POWER})`, ["$1*$3$4", "($1$2$3)$4"]],
+  ["3x10^2", raw`${NUMBER} *(x) *(10${POWER})`, ["$1*$3", "$1$2*$3"]],
   ["10 000", raw`${NUMBER}( )(\d{3})(?!\d)`, ["$1$3", "$1*$3"]],
   ["1½", raw`(?<!/)${NUMBER}${GAP}(${FRACTION}\{\d+\}\{\d+\}|(?<= )\d+/\d+)`, ["($1 + $2)", "$1*($2)"]],
-  ["3e-2t", raw`${NUMBER}(e)([-+])(\d+)( ?[tx]\b|${LETTER})`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
-  ["3e2t", raw`${NUMBER}(e)()(\d+)([tx])`, [AS_NUMBER, "$1e^($4$5)"]],
+  ["3e-2t", raw`${NUMBER}(e)([-+])([\d.]+)( ?[tx]\b|${LETTER}|\([^()]*\))`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
+  ["3e2t", raw`(?!1e)${NUMBER}(e)()([1-5])(${LETTER})`, [AS_NUMBER, "$1e^($4$5)"]],
   ["2E-3I", raw`${NUMBER}(E)([-+])(\d+)(${LETTER})`, [AS_NUMBER, AS_DIFFERENCE]],
   // A slider writes the exponents from 7 on, so those must pass.
   ["2E-3", raw`${NUMBER}(E|e(?=.[1-6]\b))([-+])(\d+)()`, [AS_NUMBER, AS_DIFFERENCE], hasLetter],
   ["60°", raw`${ALONE}(?<!/)(\d[\d./]*)${GAP}(°)(?! ?[CF]\b)`, ["($1*π/180)", "$1"]],
-  ["2 % rate", raw`(\S)( +)(%)(?= *${LETTER})`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
+  ["2 % rate", raw`(\S)( +)(%)(?= *[^\s,;.)])`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
+  ["mu", raw`\b([mn])(u)\b`, ["$1 $2", "\\$1$2"], hasU],
   ["y^(4)", raw`(?![te])(${LETTER})(\^\()([2-6])(\))`, ["$1^{($3)}", "$1^{$3}"]],
   ["y'_0", `(${LETTER})('*)(_?0)${BREAK}?('*)`, ["$1$2$4(0)"], isOfUnknown],
   ["ky (k = 2)", raw`(?<=[\p{L}\d)])( +\()(${INSIDE}=${INSIDE})(\))`, [[", $2", "A statement of its own"]]],
@@ -36,7 +41,7 @@ const DOUBTS = [
   ["2³√y", raw`(\^\{3\})(√)`, [["∛", "A cube root"], ["$1*$2", "A cube, times a square root"]]],
   ["2⁴√y", raw`(\^\{[4-9n]\})(√)`, [["$1*$2", "A power, times a square root. Write a higher root as y^(1/4)"]]],
   // A copy from print loses the height of a power.
-  ["10-3", raw`${ALONE}(?<!/)(10)(-)(\d+)`, ["$1^{-$3}", "$1 - $3"]],
+  ["10-3", raw`${ALONE}(?<!/)(10)(\s*-)(\d+)`, ["$1^{-$3}", "$1 - $3"]],
   ["cos2 t", raw`(${WAVE})${BREAK}?([2-9]|-1)(?![\d.])`, ["$1^$2 ", "$1 $2"]],
 ].map(([, pattern, readings, applies = () => true]) => ({ pattern: new RegExp(pattern, "dgu"), readings, applies }));
 

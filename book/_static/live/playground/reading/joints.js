@@ -7,14 +7,18 @@ import { isSum, nodesOf } from "./trees.js";
 
 export const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
 const NAMES_A_FACTOR = /^[abcdkmrKαβγελμω](?![\p{L}])/u; // the letters that are taken for constants before a bracket
+const NAMES_AN_ANGLE = /^[αθφψ]/;
 const NAMES_A_STEP = /^[HUuθΘ]_?(\d*π?)$/; // with its delay as an index
 const NO_CALL = "Is the bracket a factor? A function needs a line of its own, and there are no delays or impulses.";
 
 export const isComparison = (tree) => nodesOf(tree).some(({ kind }) => COMPARISONS.has(kind));
 const isFenced = ({ tokens }) => is(tokens[0], "(", "[") && isBracketed(tokens);
 
-/** Brackets that hold no sign group nothing, so they are there for another reason, as in (2) and k(t). */
-const isIdle = (factor) => isFenced(factor) && factor.tokens.slice(1, -1).every(({ kind }) => kind !== "sign");
+/** Brackets with no sign in them, or apart and with no name, may be there for another reason, as in k(t) and (2-14). */
+function isIdle(factor) {
+  const lacks = (kind) => factor.tokens.slice(1, -1).every((token) => token.kind !== kind);
+  return isFenced(factor) && (lacks("sign") || (factor.tokens[0].spaced && lacks("word")));
+}
 
 /** The y of -y². */
 const baseOf = (tree) => (["negate", "^"].includes(tree.kind) ? baseOf(tree.args[0]) : tree);
@@ -56,8 +60,17 @@ function checkJoint(left, right, names) {
   if (isIdle(right)) throw ask([left, right], ["$1*$2", ["$1", "A label: remove it"]]);
   // Some books write sin(π/2)t for the sine of the whole product.
   const isPhase = base.kind === "call" && IS_WAVE.test(base.name) && !names.varies(base);
-  if (isPhase && baseOf(right).kind !== "call" && names.mentions(right, "time"))
+  if (isPhase && baseOf(right).kind !== "call" && names.mentions(baseOf(right), "time"))
     throw ask([{ ...base, to: base.args[0].from }, base.args[0], right], ["$1$2*$3", "$1($2$3)"]);
+}
+
+/** Whether a wave without brackets surely takes both factors, as in sin 2θ, cos ωt and sin π(t - 1). */
+export function isScaleOf(scale, last, names) {
+  const { kind, name } = baseOf(last);
+  if (!isFenced(last) && (kind !== "name" || name === "e")) return false;
+  if (!nodesOf(scale).some((each) => each.name)) return true;
+  if (names.mentions(last, "unknown") || names.varies(scale) || NAMES_AN_ANGLE.test(scale.name)) return false;
+  return names.isNumeral(scale) || (names.varies(last) && !isFenced(last));
 }
 
 /** The factors, once each joint between them is a product. */

@@ -4,7 +4,7 @@ import { LETTER } from "./spelling.js";
 import { nodesOf } from "./trees.js";
 
 export const LONGEST_NAME = 24;
-const SYMBOL = String.raw`${LETTER}(?:(?<=u)_\d+π|_?\d+|_(?:${LETTER})+\d*)?`; // one letter, perhaps with an index
+const SYMBOL = String.raw`${LETTER}(?:(?<=u)_\d+π|_?\d+|_${LETTER}\d*)?`; // one letter, perhaps with a short index
 const IS_SYMBOL = new RegExp(String.raw`^(?:${SYMBOL}|\[.*\](?:_?0)?)$`, "u");
 const IS_USUAL = /^(?:[α-ω](?:_?\d+)?|e|W)$/; // a part of a word that needs no value to count as a name
 const ENGLISH = /^(?:[A-Z]?[a-z]{4,}|[Tt]he|[LlSsGg]et|[Uu]se|has|are|per|[Ii][fnst]|o[fr]|an|to|[Ww]e)$/;
@@ -18,10 +18,17 @@ export const shown = (word) => word.replace(/^[A-Za-z]+/, (letters) => GREEK.get
 /** What the spellings x1, x_1 and x₁ share, and their derivatives too. */
 const identityOf = (word) => shown(word).replace(/_(?=\d)|'/g, "");
 
-export const isSymbol = (word) => IS_SYMBOL.test(shown(word));
+/** In V_me and ω_dt, the index may end after one letter, unless the text shows that all of it is lowered. */
+const isSymbol = ({ text, isLowered }) => IS_SYMBOL.test(shown(isLowered ? text.split("_")[0] : text));
 
 /** A word as a row of letters with their indices, and of functions. */
-export const symbolsIn = (word) => word.match(new RegExp(`(?:sin|cos|tan)h?|exp|ln|sqrt|${SYMBOL}`, "gu"));
+export function symbolsIn({ text, isLowered }) {
+  const lowered = isLowered ? `${LETTER}_.*|` : "";
+  return text.match(new RegExp(`(?:sin|cos|tan)h?|exp|ln|sqrt|${lowered}${SYMBOL}`, "gu"));
+}
+
+/** The x of mx''. */
+export const lastSymbolOf = (word) => (isSymbol(word) ? word.text : symbolsIn(word).at(-1));
 
 export class Names {
   entries = new Map();
@@ -74,6 +81,12 @@ export class Names {
     return nodesOf(tree).every(isFixed);
   }
 
+  /** The name that differs from a word only in capitals or in the mark of its index, as Km does from K_m. */
+  twinOf(word) {
+    const bare = (name) => shown(name).replace("_", "").toLowerCase();
+    return this.withRole("unknown", "defined").find(({ name }) => bare(name) === bare(word))?.name;
+  }
+
   withRole(...roles) {
     return [...this.entries.values()].filter(({ role }) => roles.includes(role));
   }
@@ -90,13 +103,14 @@ export class Names {
   }
 
   /** The names and functions that a word stands for, or null unless it has exactly one reading. */
-  piecesOf({ text, by }) {
+  piecesOf(word) {
+    const { text, by } = word;
     if (text.length > LONGEST_NAME) return null;
     const isWhole = (piece) => this.isDeclared(piece) || isFunction(piece);
     if (by || isWhole(text) || (text.length > 3 && GREEK.has(text))) return [text];
     const isUsual = (piece) => IS_USUAL.test(shown(piece)) || (piece === "x" && !this.isTimeStated);
     const ways = this.spellings(text, (piece) => isWhole(piece) || isUsual(piece));
     if (ways.length === 1 && !looksLikeEnglish(text)) return ways[0];
-    return !ways.length && isSymbol(text) ? [text] : null;
+    return !ways.length && isSymbol(word) ? [text] : null;
   }
 }

@@ -1,7 +1,7 @@
 // Reads one formula into a tree, by the grammar in docs/playground-notation.md.
 // A divisor, an exponent or an argument without brackets has no clear end, so what follows it may raise a question.
 import { ALIASES, isFunction, RECIPROCALS } from "../functions.js";
-import { IS_WAVE, isComparison, joined } from "./joints.js";
+import { IS_WAVE, isComparison, isScaleOf, joined } from "./joints.js";
 import { ask, Mistake, placeOf, REMOVE } from "./mistake.js";
 import { FRACTION } from "./spelling.js";
 import { closes, is, isBracketed, isNumber, isWord, opens } from "./tokens.js";
@@ -193,7 +193,8 @@ class Parser {
     const first = this.next;
     const base = this.atom();
     const isE = is(first, "e") && this.names.isConstant("e");
-    if (isE && this.touches("-")) throw ask([base, this.rest()], ["$1^($2)", "$1 $2"]);
+    if (isE && is(this.next, "-") && this.afterNext?.spaced === false)
+      throw ask([base, this.take("-"), this.rest()], ["$1^(-$3)", "$1 - $3"]);
     const caret = this.take("^");
     if (!caret) return base;
     const exponent = this.part(() => this.signed());
@@ -214,7 +215,7 @@ class Parser {
     }
     if (this.startsFactor()) return !(this.startsFunction() && names.varies(exponent));
     if (this.touches(...TIMES)) return !names.varies(exponent) && numeral && numeral.value !== 10;
-    return this.touches("/") || (this.touches("+", "-") && !names.isNumeral(exponent));
+    return this.touches("/") || (this.touches("+", "-") && (numeral?.name === "e" || !names.isNumeral(exponent)));
   }
 
   atom() {
@@ -288,7 +289,10 @@ class Parser {
     const exponent = this.take("^") && this.part(() => (is(this.next, "-") ? this.signed() : this.atom()));
     // In LaTeX, \sin^22t is sin²(2t).
     if (exponent && (!(exponent.value < 10) || name === "exp"))
-      throw new Mistake(placeOf(word, exponent), "Write this power after the function’s brackets.");
+      throw new Mistake(
+        placeOf(word, exponent),
+        "Write a power after the function’s brackets, and an inverse by arcsin, arccos or arctan.",
+      );
     // Braces after \sin do not show in print, so they do not end its argument.
     const isFenced = is(this.next, "(", "[") || (is(this.next, "{") && !IS_WAVE.test(name));
     const args = isFenced ? this.values(word, 1) : [this.bareArgument(name, placeOf(word, this.last))];
@@ -303,23 +307,24 @@ class Parser {
       throw new Mistake(head, `Put the value of ${name} in brackets after it.`);
     const factors = this.factors({ upToFunction: true });
     const [scales, last] = [factors.slice(0, -1), factors.at(-1)];
-    const isOfTime = names.varies(last) && !names.mentions(last, "unknown") && !is(this.last, ")", "]");
-    const isScale = (tree) => IS_WAVE.test(name) && (isOfTime ? !names.varies(tree) : names.isNumeral(tree));
     const readings = ["$1($2)$3", "$1($2$3)"];
     const count = scales.findIndex((tree) => names.varies(tree)) + 1 || 1; // of the factors in the shorter reading
-    if (!scales.every(isScale)) throw ask([head, factors.slice(0, count), factors.slice(count)], readings);
+    if (!scales.every((scale) => IS_WAVE.test(name) && isScaleOf(scale, last, names)))
+      throw ask([head, factors.slice(0, count), factors.slice(count)], readings);
     const argument = productOf(joined(factors, names));
     const isLn2 = name === "ln" && argument.value === 2 && !this.last.spaced; // the name of a constant
-    const mayGoOn = this.touches(...TIMES, "+", "-") || is(this.next, "/", ...(names.varies(argument) ? [] : TIMES));
+    // A root has lost the bar that showed its end, and sin ω * t is seldom meant as t sin ω.
+    const signs = ["/", ...(name === "sqrt" ? ["+", "-"] : []), ...(names.varies(argument) ? [] : TIMES)];
+    const mayGoOn = this.touches(...TIMES, "+", "-") || is(this.next, ...signs);
     if (mayGoOn && !isLn2) throw ask([head, argument, this.rest()], readings);
     return argument;
   }
 
   name() {
     const word = this.tokens[this.position++];
-    const { name, role, variables } = this.names.declare(word.text, "free");
+    const { name, role } = this.names.declare(word.text, "free");
     const tree = { ...nameNode(name + "'".repeat(word.order), word), word }; // its place will take in its brackets
-    if (role === "function") return this.application(word, name, variables);
+    if (role === "function") return this.application(word, this.names.find(name));
     if (!is(this.next, "(", "[")) return tree;
     const isBrownian = name === "W" && role === "free";
     const isAtTime = is(this.afterNext, this.names.time) && closes(this.tokens[this.position + 2]);
@@ -330,13 +335,15 @@ class Parser {
   }
 
   /** F stands for F(t), if its variables are the time or unknowns. Square brackets always hold a function's values. */
-  application(word, name, variables) {
-    const hasUsual = variables.every((each) => ["time", "unknown", "local"].includes(this.names.roleOf(each)));
+  application(word, { name, variables, hasUsual }) {
+    const { names } = this;
     const usual = variables.map((each) => nameNode(each, word));
     const open = this.next;
     const args = hasUsual && !is(open, "(", "[") ? usual : this.values(word, variables.length);
-    const isForeignSum = isSum(args[0]) && !nodesOf(args[0]).some((each) => each.name === variables[0]);
-    if (hasUsual && is(open, "(") && args.length === 1 && isForeignSum)
+    const [value] = args;
+    const isOfTime = nodesOf(value).some((each) => each.name === names.time) && !names.mentions(value, "unknown");
+    const isArgument = names.isNumeral(value) || (variables[0] === names.time ? isOfTime : value.kind === "name");
+    if (hasUsual && is(open, "(") && args.length === 1 && !isArgument)
       throw ask([word, open, { from: open.to, to: this.last.from }, this.last], ["$1*$2$3$4", "$1[$3]"]);
     return node("apply", args, placeOf(word, this.last), { name });
   }

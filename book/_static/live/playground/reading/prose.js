@@ -36,7 +36,7 @@ export function checkUnit(tokens, names, isEquation = false) {
     if (!isWord(token)) return is(token, "-") && token.spaced && "+";
     if (names.isConstant(token.text)) return "n";
     const pieces = names.piecesOf(token) ?? [token.text];
-    if (token.order || (pieces.some(isOfFormula) && !isAlsoUnit(token))) return "f";
+    if (token.order || is(token, ...KEYWORDS) || (pieces.some(isOfFormula) && !isAlsoUnit(token))) return "f";
     return token.spaced && "W";
   };
   const [, number, unit] = matchShape(tokens, WITH_UNIT, letterOf) ?? [];
@@ -46,21 +46,22 @@ export function checkUnit(tokens, names, isEquation = false) {
 }
 
 /** The meanings of one word with no single reading. Each applies wherever the word stands. */
-function meaningsOf(word, allTokens) {
+function meaningsOf(word, allTokens, names) {
   const { text, order } = word;
-  const twins = allTokens.filter((token) => token.text === text && !token.by);
+  const repeats = allTokens.filter((token) => token.text === text && !token.by);
   const respelt = (label, written) => ({
     label: `${label} ${written}`,
-    edits: twins.map(({ places }) => replace(placeOf(places.slice(0, text.length)), written)),
+    edits: repeats.map(({ places }) => replace(placeOf(places.slice(0, text.length)), written)),
   });
-  const symbols = symbolsIn(text);
+  const symbols = symbolsIn(word);
   const asName = { label: `One name, ${text}`, edits: [], values: [order ? `start.${text}` : `value.${shown(text)}`] };
   if (isFunction(text.toLowerCase())) return [respelt("The function", text.toLowerCase()), asName];
+  if (names.twinOf(text)) return [respelt("It is", names.twinOf(text)), asName];
   const mayBeProduct = symbols.length <= LONGEST_PRODUCT || symbols.some(isFunction);
   return mayBeProduct ? [respelt("The product", symbols.join(" ")), asName] : [asName];
 }
 
-function askWord({ word, tokens, strange }, allTokens) {
+function askWord({ word, tokens, strange }, allTokens, names) {
   const letterOf = (token) => {
     if (strange.includes(token)) return token === word ? "S" : "s";
     if (token.order || (is(token, "-") && token.spaced)) return "+";
@@ -73,7 +74,7 @@ function askWord({ word, tokens, strange }, allTokens) {
   const removal = { label: "Remove it", edits: [replace(placeOf(phrase), partsTwo ? "," : "")] };
   if (phrase.filter((token) => strange.includes(token) || is(token, ":")).length > 1)
     return new Mistake(placeOf(phrase), NO_WORDS, [removal]);
-  const meanings = meaningsOf(word, allTokens);
+  const meanings = meaningsOf(word, allTokens, names);
   const standsApart = phrase[0].spaced && !word.order && (!later.length || later[0].spaced);
   const isProse = standsApart && (looksLikeEnglish(word.text) || !earlier.length);
   if (isProse) return new Mistake(word, NO_WORDS, [removal, ...meanings]);
@@ -95,7 +96,7 @@ export function checkWords(statements, names) {
     return strange.map((word) => ({ word, tokens, strange }));
   });
   const [longest] = found.sort((one, other) => other.word.text.length - one.word.text.length);
-  if (longest) throw askWord(longest, allTokens);
+  if (longest) throw askWord(longest, allTokens, names);
   // With "xy = 1" beside the unknowns x and y, the word xy could be either.
   for (const { name, place } of names.withRole("defined", "function", "unknown"))
     if (!name.includes("_") && names.spellings(name, (piece) => piece !== name && names.isDeclared(piece)).length)

@@ -1,27 +1,36 @@
 // Finds what each statement is: an equation, a definition, a start value or a span. That declares the text's names.
 import { isFunction } from "../functions.js";
 import { Mistake } from "./mistake.js";
-import { isSymbol, LONGEST_NAME, Names, shown, symbolsIn } from "./names.js";
+import { LONGEST_NAME, lastSymbolOf, Names, shown, symbolsIn } from "./names.js";
 import { spanIn } from "./statements.js";
-import { is, isWord, splitAt } from "./tokens.js";
+import { closes, is, isWord, opens, splitAt } from "./tokens.js";
 
-/** A word with a prime is an unknown if it is one symbol or has a start value. Otherwise its last symbol is, as in mx''. */
-function declareUnknowns(tokens, heads, names) {
+const isPrimed = ({ order }) => order > 0;
+
+/** Whether a head is a value at one time, as y'(0) is, and y'(t) and y'(1 + y) are not. */
+function isAtOneTime({ word, inside }, names) {
+  const symbols = inside?.filter(isWord).flatMap((token) => symbolsIn({ ...token, text: shown(token.text) }));
+  const varies = (text) => ["t", "x", word.by].includes(text) || ["time", "unknown"].includes(names.roleOf(text));
+  return inside?.length > 0 && !symbols.some(varies);
+}
+
+/** A word with a prime is an unknown if it has a start value. Otherwise its last symbol is, as in mx''. */
+function declareUnknowns(tokens, statements, names) {
+  const heads = statements.flatMap(({ heads, sides }) => (heads && !sides.at(-1).some(isPrimed) ? heads : []));
   const hasStart = ({ text }) => heads.some(({ word, inside }) => inside && is(word, text));
-  for (const word of tokens.filter(({ order }) => order)) {
-    const isWhole = word.by || isSymbol(word.text) || hasStart(word) || word.text.endsWith("t");
-    const name = isWhole ? word.text : symbolsIn(word.text).at(-1);
-    word.unknown = names.declare(name, "unknown", { place: word, order: 1 });
-    const inside = heads.find((head) => head.word === word)?.inside ?? [];
-    const isAtOneTime = inside.some((token) => !is(token, "t", "x", word.by));
-    if (!isAtOneTime) word.unknown.order = Math.max(word.unknown.order, word.order);
+  for (const word of tokens.filter(isPrimed)) {
+    const isWhole = word.by || hasStart(word) || word.text.endsWith("t");
+    word.unknown = names.declare(isWhole ? word.text : lastSymbolOf(word), "unknown", { place: word, order: 1 });
   }
+  const started = heads.filter((head) => isAtOneTime(head, names)).map(({ word }) => word);
+  for (const word of tokens.filter(isPrimed))
+    if (!started.includes(word)) word.unknown.order = Math.max(word.unknown.order, word.order);
 }
 
 /** dy/dx, y(x) and 0 < x < 1 each state the variable. Without them it is t. */
 function declareTime(tokens, statements, names) {
   const isValueAt = (name) => (word, k) =>
-    names.roleOf(word.text) === "unknown" && ["(", name, ")"].every((text, j) => is(tokens[k + 1 + j], text));
+    names.roleOf(word.text) === "unknown" && opens(tokens[k + 1]) && is(tokens[k + 2], name) && closes(tokens[k + 3]);
   const hasSpan = (name) => (each) => each.tokens.some((token) => is(token, name)) && spanIn(each, name);
   const isStated = (name) => tokens.some(isValueAt(name)) || statements.some(hasSpan(name));
   const stated = tokens.find(({ by }) => by)?.by ?? ["t", "x"].find((name) => !names.find(name) && isStated(name));
@@ -46,7 +55,9 @@ function isDefinable(head, names) {
 function define(head, value, names) {
   const variables = listsIn(head).map(([{ text }]) => names.find(text)?.name ?? shown(text));
   const isNumeral = value.every((token) => !isWord(token) || is(token, "π"));
-  names.declare(head.word.text, head.inside ? "function" : "defined", { variables, place: head.word, isNumeral });
+  const hasUsual = variables.every((name) => ["time", "unknown"].includes(names.roleOf(name)));
+  const role = head.inside ? "function" : "defined";
+  names.declare(head.word.text, role, { variables, place: head.word, isNumeral, hasUsual });
 }
 
 export const isHighest = ({ order, unknown }) => order >= unknown?.order;
@@ -55,16 +66,14 @@ function kindOf({ span, heads, sides }, names) {
   if (span) return "span";
   if (!heads || sides.at(-1).some(isHighest)) return "equation";
   if (heads.every((head) => isDefinable(head, names))) return "definition";
-  const isStart = ({ inside }) => inside?.length && !inside.some((token) => is(token, names.time));
-  return heads.every(isStart) ? "start" : "equation";
+  return heads.every((head) => isAtOneTime(head, names)) ? "start" : "equation";
 }
 
 /** Give each statement its `kind`, and its `span` if it is one. Returns the names. */
 export function sort(statements) {
   const names = new Names();
   const tokens = statements.flatMap((statement) => statement.tokens);
-  const heads = statements.flatMap((statement) => statement.heads ?? []);
-  declareUnknowns(tokens, heads, names);
+  declareUnknowns(tokens, statements, names);
   declareTime(tokens, statements, names);
   for (const statement of statements) {
     statement.span = spanIn(statement, names.time);

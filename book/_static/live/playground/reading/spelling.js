@@ -17,6 +17,7 @@ const COMMANDS = new Map(Object.entries({
 }));
 const LAYOUT = /^(?:left|right|[bB]igg?[lr]?|displaystyle|textstyle|rm|nonumber|notag)$/;
 const FONT = String.raw`\\(?:text|textrm|textit|mathrm|mathit|mathcal|operatorname|mbox)\s*\{`;
+const RAISED = "[⁰¹²³⁴-ⁿⁱʰ-ʸˡ-ˣᴬ-ᵡᶛ-ᶿ]";
 const ACCENTS = { dot: "'", ddot: "''", dddot: "'''", bar: "\u0304", hat: "\u0302", tilde: "\u0303" };
 // biome-ignore format: a table
 const SIGNS = {
@@ -40,13 +41,13 @@ const pattern = (source) => new RegExp(source, "gu");
 const RULES = [
   [/#.*/g, () => ""],
   [pattern(FRACTION), () => "/"],
-  [/[⁰¹²³⁴-⁹⁺⁻⁽⁾ⁿⁱᵃ-ᵛˣʸ]+/g, (raised) => `^{${plain(raised)}}`],
+  [pattern(`${RAISED}(?:\\.?${RAISED})*`), (raised) => `^{${plain(raised)}}`],
   [/(?<![/₀-₉])[₀-₉]+(?<![₊₋ₐ-ₜᵢ-ᵥ][₀-₉]+)(?![₀-₉ₐ-ₜᵢ-ᵥ])/g, (digits) => plain(digits) + BREAK],
   [/[₀-₉₊₋ₐ-ₜᵢ-ᵥ]+/g, (lowered) => `_{${plain(lowered)}}`],
   // After a name, as in t½, a fraction may be an index or a power, so it stays.
   [/(?<=^|\P{L}|sin|cos|tan)[¼-¾⅐-⅞]/gu, (half) => `${FRACTION}{${plain(half).replace(FRACTION, "}{")}}`],
   [/º/g, () => "°"],
-  [/(?![\0-\x7f])[\p{L}\p{Nd}\p{Zs}]/gu, plain],
+  [/(?![\0-\x7f]|\p{Lm})[\p{L}\p{Nd}\p{Zs}]/gu, plain],
   [/\*\*|[=:<>!]=|[^\w\s]/g, (sign) => SIGNS[sign] ?? sign],
   [/(?<!\\)\$/g, () => " "],
   [pattern(String.raw`(?<=\^)${FONT}`), () => "{"],
@@ -61,7 +62,7 @@ const RULES = [
   [pattern(`Δ${BREAK}${GAP}(?=${LETTER})`), () => "Δ"], // one word, since Δt is seldom a product
   [/(?<=\bbetween\b[^\n,;=]*)\band\b/g, () => "to"],
   [/\bbetween\b/g, () => "from"],
-  [/\^\{('+)\}|\^([°'])|\^\{(°)\}/g, (_, ...signs) => signs.find(Boolean)],
+  [/\^\{('+|°)\}|\^([°'])|\{(,)\}/g, (_, ...signs) => signs.find(Boolean)],
   [pattern(`${BREAK}+(?=[_'])|(?<=_)${BREAK}+`), () => ""],
   [pattern(String.raw`_\{([-∞\s${BREAK}\p{L}\d]+)\}|_(∞)`), (_, inside, sign) => `_${index(inside ?? sign)}${BREAK}`],
   [
@@ -71,7 +72,8 @@ const RULES = [
   [pattern(`${BREAK}+(?=')`), () => ""],
   [pattern(String.raw`${FRACTION}\s*(\d)\s*(\d)`), (_, above, below) => `${FRACTION}{${above}}{${below}}`],
   [pattern(String.raw`((?:sin|cos|tan)h?)${GAP}\^(?:-1(?![\d.])|\{-1\}|\(-1\))`), (_, name) => `arc${name}${BREAK}`],
-  [/(?<=\d\s*)x(?=\s*10\^)/g, () => "*"],
+  [/(?<!e)\^[{(]+(?:iv|IV)[})]+/g, () => "^{(4)}"],
+  [/(?<=[\p{L}\d']\()t *= *|(?<=[\dπ])\^\{?[-+]\}?(?=\))/gu, () => ""], // y(t = 0) and y(0⁺) are y(0)
   [pattern(String.raw`(?:sinh?|cosh?|tanh?|ln|exp|sqrt|log(?!(?:2|10)[(${BREAK}]))(?=\d)`), (name) => name + BREAK],
 ];
 

@@ -37,17 +37,19 @@ const isCondition = (piece) => piece && isRelation(firstSignOf(piece)) && !has(p
 /** Whether two pieces are a value and its condition, as in "0 for t > 1". */
 export const isCase = (value, condition) => value && !firstSignOf(value) && isCondition(condition);
 
-/** A formula goes on in the next line after a sign, or with one. */
+/** A formula goes on in the next line after a sign, or with one. But after a condition, a minus may begin the next case. */
 function isNextLine({ start, tokens }, earlier) {
-  const isJoined = is(earlier.at(-1), ..."+-*/=") || is(tokens[0], ..."+-=");
+  const isJoined = is(earlier.at(-1), "=") || is(earlier.at(-1), ..."+-*/") !== is(tokens[0], ..."+-=");
   const isLeftSide = !earlier.some(isRelation) && earlier.some(({ order }) => order);
-  return is(start, "\n") && isJoined && (isLeftSide || !outermost(tokens).some(isRelation));
+  const mayBeCase = has(earlier, ..."<≤>≥") && !is(earlier.at(-1), ..."+-*/");
+  return is(start, "\n") && isJoined && !mayBeCase && (isLeftSide || !outermost(tokens).some(isRelation));
 }
 
 /** A value in pieces goes on with each further case, and a condition goes on after "and". */
 function isNextCase([previous, piece, next], earlier) {
   if (has(piece.tokens, "=")) return false;
   if (!has(earlier, ...PIECE_WORDS)) return is(piece.start, ",") && is(piece.tokens[0], "if");
+  if (is(piece.start, ",") && !firstSignOf(piece) && !has(earlier, "else", "otherwise")) return true;
   return is(piece.start, "and") || has(piece.tokens, ...PIECE_WORDS) || isCase(piece, next) || isCase(previous, piece);
 }
 
@@ -60,7 +62,9 @@ const SPANS = [
   `^t>${END}()$`,
   `^t<()${END}$`,
 ];
-const SPAN_LETTERS = new Map(Object.entries({ from: "f", to: "~", "..": "~", in: "∈", "≤": "<", "≥": ">" }));
+const SPAN_LETTERS = new Map(
+  Object.entries({ from: "f", to: "~", "..": "~", "...": "~", in: "∈", "≤": "<", "≥": ">" }),
+);
 
 /** The tokens { from, to } of the ends, if a statement gives the span of this variable. An open end has none. */
 export function spanIn({ start, tokens: all }, time) {

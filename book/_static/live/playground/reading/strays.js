@@ -20,7 +20,8 @@ export function checkLabel({ tokens }) {
 export function checkRange([value, range, ...later], time) {
   if (!range?.span || !is(range.start, ",", "for", "on", "over")) return;
   const isOfValue = value.kind === "definition" && (value.heads[0].inside || !is(range.start, ","));
-  if (!isOfValue && !isCase(...later)) return;
+  const hasMoreCases = isCase(...later) || is(later[0]?.tokens.at(-1), "otherwise");
+  if (!isOfValue && !hasMoreCases) return;
   const { start, tokens, span } = range;
   const isInterval = span.from && span.to && !tokens.some((token) => is(token, "<", "≤"));
   const parts = isInterval ? [start, span.from, span.to, tokens.at(-1)] : [start, tokens];

@@ -1,6 +1,6 @@
 // Asks about names that have no value, and values that have no use. Either may be a slip, or stand for something else.
 import { ask, Mistake, REMOVE, replace } from "./mistake.js";
-import { isSymbol, symbolsIn } from "./names.js";
+import { lastSymbolOf } from "./names.js";
 
 const MAY_BE_VARIABLE = /^[xsθτ]$/;
 const LOOKALIKES = new Map(Object.entries({ Π: "π", E: "e", W_t: "W(t)" }));
@@ -8,19 +8,19 @@ const LOOKALIKES = new Map(Object.entries({ Π: "π", E: "e", W_t: "W(t)" }));
 /** The offer to make a name the variable, by writing one derivative in the form dy/dx. */
 function asVariable(name, derivative, label = `${name} is the variable`) {
   const { text, order } = derivative;
-  const unknown = isSymbol(text) ? text : symbolsIn(text).at(-1);
+  const unknown = lastSymbolOf(derivative);
   const power = order > 1 ? `^${order}` : "";
   const written = `${text.slice(0, -unknown.length)} d${power}${unknown}/d${name}${power}`.trim();
   return { label, edits: [replace(derivative, written)] };
 }
 
-/** What else a name without a value may stand for: y2 for y^2, k_ey for k_e y, and Pi for π. */
+/** What else a name without a value may stand for: y2 for y^2, y for the unknown Y, and Pi for π. */
 function otherReading({ name }, names) {
   const [stem, last] = [name.slice(0, -1), name.at(-1)];
   const isBase = ["time", "unknown"].includes(names.roleOf(stem)) || names.isConstant(stem);
   if (isBase && /[1-9]/.test(last)) return `${stem}^${last}`;
-  if (/_\p{L}+$/u.test(stem) && names.roleOf(last) === "unknown") return `${stem} ${last}`;
-  return LOOKALIKES.get(name);
+  const holder = names.withRole("unknown").find((each) => each.name.split("_")[0].includes(name));
+  return names.twinOf(name) ?? holder?.name ?? LOOKALIKES.get(name);
 }
 
 /** A name with no value gets a slider. But it may be the variable, a lookalike, or a slip in a text that sets values. */
@@ -29,9 +29,7 @@ export function checkFreeNames(free, names, { setsValues, derivative }) {
   const doubtful = free.find(mayBeTime) ?? free.find((each) => otherReading(each, names)) ?? (setsValues && free[0]);
   if (!doubtful) return;
   const { name } = doubtful;
-  const bare = (word) => word.replace("_", "").toLowerCase();
-  const twin = names.withRole("unknown", "defined").find((each) => bare(each.name) === bare(name));
-  const other = twin?.name ?? otherReading(doubtful, names);
+  const other = otherReading(doubtful, names);
   const open = [...new Set(free.map((each) => each.name))];
   const values = open.map((each) => `value.${each}`);
   const offers = [{ label: `Add a value for ${open.join(", ")}`, edits: [], values }];
