@@ -22,7 +22,7 @@ const QUOTED = 30; // characters of a mistake
 const differ = (one, other, names) => names.some((name) => JSON.stringify(one[name]) !== JSON.stringify(other[name]));
 
 export class Playground {
-  system = readSystem(Object.values(EXAMPLES)[0].text); // the last one that could be read
+  system = setUp(Object.values(EXAMPLES)[0]).system; // the last one that could be read
   hasRead = false; // a link may open with a question
   shelf = new Shelf();
   law = 0; // counts the changes of the law. Jobs in between share their n, their reference and their runs
@@ -101,7 +101,7 @@ export class Playground {
   adopt(settings, warningsOfLink = []) {
     Object.assign(this, { settings, warningsOfLink, job: null, mistake: null, isRead: false });
     try {
-      this.system = readSystem(settings.text);
+      this.system = readSystem(settings.text, settings.fields);
       this.isRead = true;
       this.hasRead = true;
       this.job = setUp(settings, this.system);

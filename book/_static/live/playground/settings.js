@@ -123,7 +123,7 @@ function readFields(system, settings) {
 }
 
 /** The system, its problem, and the settings for a Run. Throws a Mistake or a FieldMistake. */
-export function setUp(settings, system = readSystem(settings.text)) {
+export function setUp(settings, system = readSystem(settings.text, settings.fields)) {
   const numbers = readFields(system, settings);
   const options = { ...settings, ...numbers, problem: "typed", rho: system.rho };
   return { system, options, problem: new TypedProblem(system, numbers) };

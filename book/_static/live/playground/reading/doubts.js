@@ -27,21 +27,25 @@ const DOUBTS = [
   ["10 000", raw`${NUMBER}( )(\d{3})(?!\d)`, ["$1$3", "$1*$3"]],
   ["1½", raw`(?<!/)${NUMBER}${GAP}(${FRACTION}\{\d+\}\{\d+\}|(?<= )\d+/\d+)`, ["($1 + $2)", "$1*($2)"]],
   ["3e-2t", raw`${NUMBER}(e)([-+])([\d.]+)( ?[tx]\b|${LETTER}|\([^()]*\))`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
-  ["3e2t", raw`(?!1e)${NUMBER}(e)()([1-5])(${LETTER})`, [AS_NUMBER, "$1e^($4$5)"]],
+  ["3e2t", raw`(?!1e)${NUMBER}(e)()(\d+)(${LETTER})`, [AS_NUMBER, "$1e^($4$5)"]],
   ["2E-3I", raw`${NUMBER}(E)([-+])(\d+)(${LETTER})`, [AS_NUMBER, AS_DIFFERENCE]],
   // A slider writes the exponents from 7 on, so those must pass.
   ["2E-3", raw`${NUMBER}(E|e(?=.[1-6]\b))([-+])(\d+)()`, [AS_NUMBER, AS_DIFFERENCE], hasLetter],
   ["60°", raw`${ALONE}(?<!/)(\d[\d./]*)${GAP}(°)(?! ?[CF]\b)`, ["($1*π/180)", "$1"]],
+  ["sin 30", raw`(?<=${WAVE}${GAP}\(?)([1-9][05])(?= *(?:$|[-+),;\n]))`, ["($1*π/180)", "$1.0"]],
+  ["20 °C", raw`(° ?[CF])\b`, [["", "A unit: remove it"]]],
   ["2 % rate", raw`(\S)( +)(%)(?= *[^\s,;.)])`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
   ["mu", raw`\b([mn])(u)\b`, ["$1 $2", "\\$1$2"], hasU],
-  ["y^(4)", raw`(?![te])(${LETTER})(\^\()([2-6])(\))`, ["$1^{($3)}", "$1^{$3}"]],
+  ["y^(4)", raw`(?![te])(${LETTER})(\^\()([1-6])(\))`, ["$1^{($3)}", "$1^{$3}"]],
   ["y'_0", `(${LETTER})('*)(_?0)${BREAK}?('*)`, ["$1$2$4(0)"], isOfUnknown],
   ["ky (k = 2)", raw`(?<=[\p{L}\d)])( +\()(${INSIDE}=${INSIDE})(\))`, [[", $2", "A statement of its own"]]],
   ["---(1)", raw`((?:-{2,}|\.{2,}|…) *\([\d.iv]+\))`, [["", "A label: remove it"]]],
+  ["y - (1)", raw`(- *\()([\d.]+)(\))(?= *(?:$|\n))`, [["", "A label: remove it"], "- $2"]],
   ["2³√y", raw`(\^\{3\})(√)`, [["∛", "A cube root"], ["$1*$2", "A cube, times a square root"]]],
   ["2⁴√y", raw`(\^\{[4-9n]\})(√)`, [["$1*$2", "A power, times a square root. Write a higher root as y^(1/4)"]]],
-  // A copy from print loses the height of a power.
+  // A copy from print loses the height of a power or an index.
   ["10-3", raw`${ALONE}(?<!/)(10)(\s*-)(\d+)`, ["$1^{-$3}", "$1 - $3"]],
+  ["k-1", raw`\b(k)(-)([1-9])(?![\d.])`, ["$1_{-$3}", "$1 - $3"]],
   ["cos2 t", raw`(${WAVE})${BREAK}?([2-9]|-1)(?![\d.])`, ["$1^$2 ", "$1 $2"]],
 ].map(([, pattern, readings, applies = () => true]) => ({ pattern: new RegExp(pattern, "dgu"), readings, applies }));
 

@@ -6,7 +6,7 @@ import { is, isBracketed, isNumber } from "./tokens.js";
 import { isSum, nodesOf } from "./trees.js";
 
 export const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
-const NAMES_A_FACTOR = /^[abcdkmrKαβγελμω](?![\p{L}])/u; // the letters that are taken for constants before a bracket
+const NAMES_A_FACTOR = /^[abcdkmrKαβελμω](?![\p{L}])/u; // the letters that are taken for constants before a bracket
 const NAMES_AN_ANGLE = /^[αθφψ]/;
 const NAMES_A_STEP = /^[HUuθΘ]_?(\d*π?)$/; // with its delay as an index
 const NO_CALL = "Is the bracket a factor? A function needs a line of its own, and there are no delays or impulses.";
@@ -53,7 +53,6 @@ function checkJoint(left, right, names) {
   const base = baseOf(left);
   const name = base.kind === "name" && base.name;
   if (isNumber(right.tokens[0])) throw ask([left, right], ["$1*$2", "$1^{$2}"], "A sign is missing before a number.");
-  if (name === "e" && names.isConstant(name) && base.to === left.to) throw ask([base, right], ["$1^($2)", "$1*$2"]);
   if (isBracketed(right.tokens) && right.kind !== "choice" && isComparison(right)) return checkSwitch(left, right);
   if (name && isFenced(right) && (isIdle(right) || !isFactorOf(name, right, names)))
     throw askCall({ ...base, to: left.to }, right, names);

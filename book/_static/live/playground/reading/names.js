@@ -102,6 +102,12 @@ export class Names {
     return ways[0];
   }
 
+  /** A coefficient stands before its unknown, so a small letter after one may be an index, as in Ta and Nt. */
+  mayHaveIndex(pieces) {
+    const isUnknown = (piece = "") => this.roleOf(piece) === "unknown";
+    return pieces.some((piece, k) => isUnknown(pieces[k - 1]) && /^[a-z]$/.test(piece) && !isUnknown(piece));
+  }
+
   /** The names and functions that a word stands for, or null unless it has exactly one reading. */
   piecesOf(word) {
     const { text, by } = word;
@@ -110,7 +116,8 @@ export class Names {
     if (by || isWhole(text) || (text.length > 3 && GREEK.has(text))) return [text];
     const isUsual = (piece) => IS_USUAL.test(shown(piece)) || (piece === "x" && !this.isTimeStated);
     const ways = this.spellings(text, (piece) => isWhole(piece) || isUsual(piece));
-    if (ways.length === 1 && !looksLikeEnglish(text)) return ways[0];
+    const isSure = ways.length === 1 && !looksLikeEnglish(text);
+    if (isSure && (word.endsInPowerOfE || !this.mayHaveIndex(ways[0]))) return ways[0];
     return !ways.length && isSymbol(word) ? [text] : null;
   }
 }

@@ -143,8 +143,9 @@ class Parser {
     let tree = productOf(joined(this.factors(), this.names));
     while (this.take(...TIMES, "/")) {
       const sign = this.last;
-      if (is(this.next, "+", "-") && this.afterNext?.spaced)
-        throw new Mistake(sign, "A factor is missing after this. A name cannot end in a star.");
+      const mayEndName = is(sign, "*") && !sign.spaced && isWord(this.tokens[this.position - 2]);
+      if (is(this.next, "+", "-") && (mayEndName || this.afterNext?.spaced))
+        throw new Mistake(sign, "Put a factor with a sign in brackets. A name cannot end in a star.");
       const [first, ...rest] = this.factors();
       if (is(sign, "/") && rest.length) throw ask([tree, first, rest], ["($1/$2)$3", "$1/($2$3)"]);
       tree = is(sign, "/") ? join("/", tree, first) : productOf([tree, ...joined([first, ...rest], this.names)]);
@@ -179,7 +180,9 @@ class Parser {
   rest() {
     const first = this.next;
     this.take(...TIMES, "/");
-    return placeOf(first, this.factors({ upToFunction: true }));
+    do this.factors({ upToFunction: true });
+    while (is(first, "+", "-") && this.touches("+", "-"));
+    return placeOf(first, this.last);
   }
 
   signed() {
@@ -193,8 +196,7 @@ class Parser {
     const first = this.next;
     const base = this.atom();
     const isE = is(first, "e") && this.names.isConstant("e");
-    if (isE && is(this.next, "-") && this.afterNext?.spaced === false)
-      throw ask([base, this.take("-"), this.rest()], ["$1^(-$3)", "$1 - $3"]);
+    if (isE && !is(this.next, "^") && this.tokens.length > 1) throw this.askE(base);
     const caret = this.take("^");
     if (!caret) return base;
     const exponent = this.part(() => this.signed());
@@ -203,6 +205,15 @@ class Parser {
     if (base.kind === "call" && (IS_WAVE.test(first.text) || is(first, "ln")) && isSum(base.args[0]))
       throw ask([first, base.args[0], [caret, exponent]], ["($1$2)$3", "$1($2$3)"]);
     return join("^", base, exponent);
+  }
+
+  /** Without an exponent, e may be a parameter, or a copy from print may have flattened its power. */
+  askE(e) {
+    const mayBePower = this.startsFactor() || is(this.next, "-");
+    const question = ask([e], [[" exp(1)", "Euler’s number"]], "The text does not say what e is.");
+    const { offers } = mayBePower ? ask([e, this.rest()], [["$1^($2)", "A power of e"]]) : { offers: [] };
+    question.offers = [...offers, ...question.offers, { label: "Add a value for e", edits: [], values: ["value.e"] }];
+    return question;
   }
 
   /** Whether what comes next may belong to an exponent without brackets. `numeral` is the base, if that is a number. */
@@ -293,8 +304,9 @@ class Parser {
         placeOf(word, exponent),
         "Write a power after the function’s brackets, and an inverse by arcsin, arccos or arctan.",
       );
-    // Braces after \sin do not show in print, so they do not end its argument.
-    const isFenced = is(this.next, "(", "[") || (is(this.next, "{") && !IS_WAVE.test(name));
+    // Braces after \sin do not show in print, so they end its argument only around a bracket.
+    const hidesEnd = is(this.next, "{") && (IS_WAVE.test(name) || name === "ln") && !is(this.afterNext, "(");
+    const isFenced = opens(this.next) && !hidesEnd;
     const args = isFenced ? this.values(word, 1) : [this.bareArgument(name, placeOf(word, this.last))];
     const call = builtIn(name, args, placeOf(word, this.last));
     return exponent ? join("^", call, exponent) : call;
@@ -314,7 +326,11 @@ class Parser {
     const argument = productOf(joined(factors, names));
     const isLn2 = name === "ln" && argument.value === 2 && !this.last.spaced; // the name of a constant
     // A root has lost the bar that showed its end, and sin ω * t is seldom meant as t sin ω.
-    const signs = ["/", ...(name === "sqrt" ? ["+", "-"] : []), ...(names.varies(argument) ? [] : TIMES)];
+    const signs = [
+      "/",
+      ...(Object.values(ROOTS).includes(name) ? ["+", "-"] : []),
+      ...(names.varies(argument) ? [] : TIMES),
+    ];
     const mayGoOn = this.touches(...TIMES, "+", "-") || is(this.next, ...signs);
     if (mayGoOn && !isLn2) throw ask([head, argument, this.rest()], readings);
     return argument;

@@ -13,8 +13,8 @@ const NO_READING = "This word has no single reading. Which do you mean?";
 const PREFIXES = { p: -12, n: -9, μ: -6, u: -6, m: -3, c: -2, k: 3, M: 6 };
 const LONGEST_PRODUCT = 4; // of symbols: a longer word is not offered as their product
 
-// Names that follow a number, or that stand apart after a bracket, with no + among them. W is a word after a space.
-const WITH_UNIT = String.raw`^([-+n()^*·/%${FRACTION}]*?n[)%]*|.*\)(?=W))((?:n?/)?\(?[wW°][-wW°n()^*·/]*)$`;
+// Names with no + among them, which follow a number or stand apart. W is a word, and B a bracket, after a space.
+const WITH_UNIT = String.raw`^([-+n(B)^*·/%${FRACTION}]*?n[)%]*|.*\)(?=W)|.*[wWfn)](?=B))((?:n?/|Bn/)?[(B]?[wW°][-wW°n(B)^*·/]*)$`;
 // Words with no reading, and whatever stands between them without a sign. S is the word at issue, and a is the article.
 const PHRASE = "(?:^a(?=s[awn]*s))?(?:[s:][-awn]*)*S(?:[-awn]*[s:])*";
 
@@ -33,6 +33,7 @@ export function checkUnit(tokens, names, isEquation = false) {
   const isValue = !isEquation && !names.locals.length;
   const isAlsoUnit = (token) => is(token, "min", "sec") || (is(token, "t") && token.spaced && isValue);
   const letterOf = (token) => {
+    if (opens(token)) return token.spaced && "B";
     if (!isWord(token)) return is(token, "-") && token.spaced && "+";
     if (names.isConstant(token.text)) return "n";
     const pieces = names.piecesOf(token) ?? [token.text];
@@ -47,14 +48,15 @@ export function checkUnit(tokens, names, isEquation = false) {
 
 /** The meanings of one word with no single reading. Each applies wherever the word stands. */
 function meaningsOf(word, allTokens, names) {
-  const { text, order } = word;
+  const { text } = word;
   const repeats = allTokens.filter((token) => token.text === text && !token.by);
   const respelt = (label, written) => ({
     label: `${label} ${written}`,
     edits: repeats.map(({ places }) => replace(placeOf(places.slice(0, text.length)), written)),
   });
   const symbols = symbolsIn(word);
-  const asName = { label: `One name, ${text}`, edits: [], values: [order ? `start.${text}` : `value.${shown(text)}`] };
+  const key = repeats.some(({ order }) => order) ? `start.${text}` : `value.${shown(text)}`;
+  const asName = { label: `One name, ${text}`, edits: [], values: [key] };
   if (isFunction(text.toLowerCase())) return [respelt("The function", text.toLowerCase()), asName];
   if (names.twinOf(text)) return [respelt("It is", names.twinOf(text)), asName];
   const mayBeProduct = symbols.length <= LONGEST_PRODUCT || symbols.some(isFunction);
@@ -75,7 +77,8 @@ function askWord({ word, tokens, strange }, allTokens, names) {
   if (phrase.filter((token) => strange.includes(token) || is(token, ":")).length > 1)
     return new Mistake(placeOf(phrase), NO_WORDS, [removal]);
   const meanings = meaningsOf(word, allTokens, names);
-  const standsApart = phrase[0].spaced && !word.order && (!later.length || later[0].spaced);
+  const isOutside = partsTwo || !earlier.length || !later.length; // or its removal would make a product
+  const standsApart = isOutside && phrase[0].spaced && !word.order && later[0]?.spaced !== false;
   const isProse = standsApart && (looksLikeEnglish(word.text) || !earlier.length);
   if (isProse) return new Mistake(word, NO_WORDS, [removal, ...meanings]);
   return new Mistake(word, NO_READING, standsApart ? [...meanings, removal] : meanings);
@@ -98,7 +101,9 @@ export function checkWords(statements, names) {
   const [longest] = found.sort((one, other) => other.word.text.length - one.word.text.length);
   if (longest) throw askWord(longest, allTokens, names);
   // With "xy = 1" beside the unknowns x and y, the word xy could be either.
-  for (const { name, place } of names.withRole("defined", "function", "unknown"))
-    if (!name.includes("_") && names.spellings(name, (piece) => piece !== name && names.isDeclared(piece)).length)
+  for (const { name, place } of names.withRole("defined", "function", "unknown")) {
+    const [pieces] = names.spellings(name, (piece) => piece !== name && names.isDeclared(piece));
+    if (pieces && !name.includes("_") && !names.mayHaveIndex(pieces))
       throw new Mistake(place, `${name} is also a product of other names in the text. Give it another name.`);
+  }
 }

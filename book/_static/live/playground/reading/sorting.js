@@ -29,11 +29,11 @@ function declareUnknowns(tokens, statements, names) {
 
 /** dy/dx, y(x) and 0 < x < 1 each state the variable. Without them it is t. */
 function declareTime(tokens, statements, names) {
-  const isValueAt = (name) => (word, k) =>
-    names.roleOf(word.text) === "unknown" && opens(tokens[k + 1]) && is(tokens[k + 2], name) && closes(tokens[k + 3]);
-  const hasSpan = (name) => (each) => each.tokens.some((token) => is(token, name)) && spanIn(each, name);
-  const isStated = (name) => tokens.some(isValueAt(name)) || statements.some(hasSpan(name));
-  const stated = tokens.find(({ by }) => by)?.by ?? ["t", "x"].find((name) => !names.find(name) && isStated(name));
+  const isValueAtX = (word, k) =>
+    names.roleOf(word.text) === "unknown" && opens(tokens[k + 1]) && is(tokens[k + 2], "x") && closes(tokens[k + 3]);
+  const isSpanOfX = (each) => each.tokens.some((token) => is(token, "x")) && spanIn(each, "x");
+  const isX = !names.find("x") && (tokens.some(isValueAtX) || statements.some(isSpanOfX));
+  const stated = tokens.find(({ by }) => by)?.by ?? (isX ? "x" : tokens.find((token) => is(token, "t"))?.text);
   names.time = shown(stated ?? "t");
   names.isTimeStated = Boolean(stated);
   const other = tokens.find(({ by }) => by && shown(by) !== names.time);

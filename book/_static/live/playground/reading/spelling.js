@@ -23,7 +23,8 @@ const ACCENTS = { dot: "'", ddot: "''", dddot: "'''", bar: "\u0304", hat: "\u030
 const SIGNS = {
   "−": "-", "–": "-", "×": "*", "⋅": "·", "∙": "·", "∗": "*", "÷": "/", "∕": "/", "′": "'", "’": "'", "‘": "'", "ʹ": "'",
   "″": "''", "”": "''", '"': "''", "‴": "'''", "⩽": "≤", "⩾": "≥", "~": " ", "**": "^", "==": "=", ":=": "=",
-  "<=": "≤", ">=": "≥", "!=": "≠", "\u0307": "'", "\u0308": "''", "\u20db": "'''",
+  "<=": "≤", ">=": "≥", "!=": "≠", "~=": "≠", ".*": "*", "./": "/", ".^": "^",
+  "\u0307": "'", "\u0308": "''", "\u20db": "'''",
 };
 
 function command(typed, name) {
@@ -44,11 +45,11 @@ const RULES = [
   [pattern(`${RAISED}(?:\\.?${RAISED})*`), (raised) => `^{${plain(raised)}}`],
   [/(?<![/₀-₉])[₀-₉]+(?<![₊₋ₐ-ₜᵢ-ᵥ][₀-₉]+)(?![₀-₉ₐ-ₜᵢ-ᵥ])/g, (digits) => plain(digits) + BREAK],
   [/[₀-₉₊₋ₐ-ₜᵢ-ᵥ]+/g, (lowered) => `_{${plain(lowered)}}`],
-  // After a name, as in t½, a fraction may be an index or a power, so it stays.
-  [/(?<=^|\P{L}|sin|cos|tan)[¼-¾⅐-⅞]/gu, (half) => `${FRACTION}{${plain(half).replace(FRACTION, "}{")}}`],
+  // After a name or a bracket, as in t½, a fraction may be an index or a power, so it stays.
+  [/(?<=^|[^\p{L})\]]|sin|cos|tan)[¼-¾⅐-⅞]/gu, (half) => `${FRACTION}{${plain(half).replace(FRACTION, "}{")}}`],
   [/º/g, () => "°"],
   [/(?![\0-\x7f]|\p{Lm})[\p{L}\p{Nd}\p{Zs}]/gu, plain],
-  [/\*\*|[=:<>!]=|[^\w\s]/g, (sign) => SIGNS[sign] ?? sign],
+  [/\*\*|\.[*/^]|[=:<>!~]=|~\(|[^\w\s]/g, (sign) => SIGNS[sign] ?? sign],
   [/(?<!\\)\$/g, () => " "],
   [pattern(String.raw`(?<=\^)${FONT}`), () => "{"],
   [pattern(String.raw`(?<=${FONT}(?:[^\{\}]|\{[^\{\}]*\})*)\}`), () => BREAK],
@@ -74,7 +75,7 @@ const RULES = [
   [pattern(String.raw`((?:sin|cos|tan)h?)${GAP}\^(?:-1(?![\d.])|\{-1\}|\(-1\))`), (_, name) => `arc${name}${BREAK}`],
   [/(?<!e)\^[{(]+(?:iv|IV)[})]+/g, () => "^{(4)}"],
   [/(?<=[\p{L}\d']\()t *= *|(?<=[\dπ])\^\{?[-+]\}?(?=\))/gu, () => ""], // y(t = 0) and y(0⁺) are y(0)
-  [pattern(String.raw`(?:sinh?|cosh?|tanh?|ln|exp|sqrt|log(?!(?:2|10)[(${BREAK}]))(?=\d)`), (name) => name + BREAK],
+  [pattern(String.raw`(?:sinh?|cosh?|tanh?|ln|exp|sqrt|log(?!(?:2|10)[( ${BREAK}]))(?=\d)`), (name) => name + BREAK],
 ];
 
 function accented(_, accent, braced, lowered = "", bare = "") {

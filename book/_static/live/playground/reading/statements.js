@@ -58,21 +58,20 @@ const END = "([^tf~∈<>=≠,]+)";
 const SPANS = [
   `^${END}<t<${END}$`,
   `^(?:tf|ft=|t=|f)${END}~(?:t=)?${END}$`,
-  `^(?:t∈)?\\(${END},${END}\\)$`,
+  `^(?:t[∈=])?\\(${END},${END}\\)$`,
   `^t>${END}()$`,
   `^t<()${END}$`,
 ];
-const SPAN_LETTERS = new Map(
-  Object.entries({ from: "f", to: "~", "..": "~", "...": "~", in: "∈", "≤": "<", "≥": ">" }),
-);
+const SPAN_LETTERS = { from: "f", to: "~", "..": "~", "...": "~", ":": "~", in: "∈", "≤": "<", "≥": ">", ";": "," };
 
 /** The tokens { from, to } of the ends, if a statement gives the span of this variable. An open end has none. */
 export function spanIn({ start, tokens: all }, time) {
   const tokens = isBracketed(all) && all.some(isRelation) ? all.slice(1, -1) : all;
-  const letterOf = (token) => (is(token, time) ? "t" : SPAN_LETTERS.get(token.text));
+  const letterOf = (token) =>
+    is(token, time) ? "t" : Object.hasOwn(SPAN_LETTERS, token.text) && SPAN_LETTERS[token.text];
   const match = SPANS.map((pattern) => matchShape(tokens, pattern, letterOf)).find(Boolean);
   const startsWithProse = /^[A-Za-z]{2}/.test(tokens[0].text) && !is(tokens[0], "from", "pi");
-  const mayBePoint = is(tokens[0], "(") && !tokens.some(isRelation) && !is(start, "on", "over");
+  const mayBePoint = opens(tokens[0]) && !tokens.some(isRelation) && !is(start, "on", "over");
   if (!match || startsWithProse || mayBePoint) return null;
   const unlessOpen = (end, open) => (open.includes(end.map(({ text }) => text).join("")) ? null : end);
   return { from: unlessOpen(match[1], ["", "-∞"]), to: unlessOpen(match[2], ["", "∞", "+∞"]) };

@@ -55,7 +55,7 @@ export function checkBareStarts(statements, names) {
 }
 
 /** A statement without =. But y(3) and (0, 1) may say something about the span or the start. */
-function statesNothing(tokens, names) {
+function statesNothing(tokens, left, names) {
   const message =
     "This is no equation, value or span. If it says something about the numbers, write that as a formula.";
   const isOpen = tokens.filter(opens).length > tokens.filter(closes).length;
@@ -63,7 +63,7 @@ function statesNothing(tokens, names) {
   const [unknown] = names.withRole("unknown");
   const [, ...pair] = matchShape(tokens, /^(\()([^,]+),([^,]+)(\))$/) ?? [];
   if (pair.length && unknown) return ask(pair, [`${unknown.name}($2) = $3`, `${names.time} ∈ $1$2$3$4`]);
-  const { word, inside } = headOf(tokens) ?? {};
+  const { word, inside } = headOf(left) ?? {};
   if (!inside?.some(isNumber) || names.roleOf(word.text) !== "unknown") return ask([tokens], [REMOVE], message);
   return ask([word, inside, tokens.at(-1)], [[`${names.time} ≤ $2`, "Solve up to this time"], REMOVE], message);
 }
@@ -77,9 +77,10 @@ function secondSign({ sides, signs, heads }) {
 
 export function checkSides(statement, names) {
   const { kind, start, tokens, sides, signs } = statement;
+  if (sides.length === 2 && !sides[1].length && kind === "start") throw statesNothing(tokens, sides[0], names); // y(1) = ?
   if (sides.some((side) => !side.length)) throw new Mistake(signs[0], "Write something on both sides of this sign.");
   if (kind !== "equation") return;
-  if (sides.length !== 2) throw signs.length ? secondSign(statement) : statesNothing(tokens, names);
+  if (sides.length !== 2) throw signs.length ? secondSign(statement) : statesNothing(tokens, tokens, names);
   if (tokens.some(({ order }) => order)) return;
   const message = "This equation has no derivative, and it gives no value to a new name.";
   const asEnd = written(sides[0]) === names.time ? [[`, ${names.time} ≤ $2`, "It is the end of the span"]] : [];

@@ -1,6 +1,7 @@
 // Reads the whole text: it solves the equations for their highest derivatives, and gathers the values that the text
 // gives. Every statement must have a part in the result. docs/playground-notation.md has the grammar.
 import { COMPARISONS, FUNCTIONS } from "../functions.js";
+import { asText } from "../print.js";
 import { checkHiddenVariables, checkSize, checkTotalSize, neededBy, outerReferences } from "./definitions.js";
 import { checkSpelling } from "./doubts.js";
 import { gatherSpan, gatherStarts, givenOf } from "./given.js";
@@ -81,7 +82,7 @@ function firstOrder(equations, definitions, names) {
 const jumps = ({ kind, name }) =>
   COMPARISONS.has(kind) || kind === "choice" || (kind === "call" && FUNCTIONS.get(name).feature?.jumps);
 
-function systemOf(text, statements, names) {
+function systemOf(text, statements, names, fields) {
   checkStatements(statements, names);
   const ofKind = (kind) => statements.filter((statement) => statement.kind === kind);
   const derivative = statements.flatMap(({ tokens }) => tokens).find(isHighest);
@@ -109,8 +110,8 @@ function systemOf(text, statements, names) {
   const open = components.filter((component) => !starts.has(component));
   const unused = [...definitions.values()].find((each) => !needed.includes(each));
   checkIndexedStarts(open, names);
-  checkFreeNames(free, names, { setsValues: starts.size || values.length, derivative });
-  if (unused) throw unusedValue(unused, open, names.time);
+  checkFreeNames(free, names, { fields, setsValues: starts.size || values.length, derivative });
+  if (unused) throw unusedValue(unused, open, names.time, moments.length ? asText(moments[0]) : 0);
   checkX(values, names, derivative);
   const parameters = [...new Set([...free, ...values].map(({ name }) => name))];
   if (parameters.length > MOST_PARAMETERS)
@@ -158,16 +159,16 @@ function reading(text, names, read) {
 }
 
 /**
- * The system that a text describes. Throws a Mistake, and nothing else.
+ * The system that a text describes, beside the `fields` that the reader has. Throws a Mistake, and nothing else.
  * - `equations`: { left, tree }, each solved for its highest derivative. `components` and `slopes` are their first order.
  * - `definitions`: { name, variables, tree }, each after those that it needs.
  * - `parameters`: the names that get a slider, whether or not the text gives them a value.
  * - `given`: a Map from the key of each field that the text sets to its { tree, edits, isFormula }.
  */
-export function readSystem(text) {
+export function readSystem(text, fields = {}) {
   const statements = statementsOf(tokensOf(text));
   const names = sort(statements);
-  return reading(text, names, () => systemOf(text, statements, names));
+  return reading(text, names, () => systemOf(text, statements, names, fields));
 }
 
 /** The tree of a text that holds no variable, such as "2π" in a field. */

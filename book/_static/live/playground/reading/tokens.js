@@ -22,7 +22,7 @@ const DERIVATIVES = [
 ].map(sticky);
 // A word stops before a derivative, as in Ldi/dt. Its primes may stand before its index or after it.
 const STEM = String.raw`${SPECIES}|${LETTER}(?:(?!d(?:\^?\d|\^\{\d\})?${NAME}/d)${LETTER}|[\d_])*`;
-const WORD = sticky(String.raw`(${STEM})(?:('+)(_\d+|_[a-z]+|\d+(?=${BREAK}))?|${BREAK}?\^\{\(([1-9])\)\})?`);
+const WORD = sticky(String.raw`(${STEM})(?:('+)(_\d+|_[a-z]+|\d+(?=${BREAK}))?|${BREAK}?\^\{\((\d)\)\})?`);
 const NUMBER = /(?:\d+(?:\.\d+|\.(?=e-?\d| ?[-+*/)]))?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?/y;
 const SIGN = /\\[A-Za-z]+|\.\.+|[\s\S]/uy;
 const SPACE = sticky(String.raw`[ \t\r${BREAK}]*`);
@@ -67,7 +67,8 @@ export function tokensOf(typed) {
     const spaced = /\s/.test(gap) || !tokens.length || is(tokens.at(-1), "\n");
     const own = places.slice(position, position + taken.length);
     const isLowered = own[taken.indexOf("_")]?.from === own.at(-1).from; // as all of the index is in V_{max} and Vₘₐₓ
-    tokens.push({ ...token, isLowered, from: own[0].from, to: own.at(-1).to, spaced, places: own });
+    const endsInPowerOfE = text.startsWith("e^", position + taken.length - 1);
+    tokens.push({ ...token, isLowered, endsInPowerOfE, from: own[0].from, to: own.at(-1).to, spaced, places: own });
     position += taken.length;
   }
 }

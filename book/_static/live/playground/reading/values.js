@@ -2,7 +2,8 @@
 import { ask, Mistake, REMOVE, replace } from "./mistake.js";
 import { lastSymbolOf } from "./names.js";
 
-const MAY_BE_VARIABLE = /^[xsθτ]$/;
+const IS_PARAMETER = /^[abcgkαβγδελμσω](?:_\d+|[01])?$/; // the letters that stand for nothing else
+const MAY_BE_VARIABLE = /^[xrszXθξτ]$/;
 const LOOKALIKES = new Map(Object.entries({ Π: "π", E: "e", W_t: "W(t)" }));
 
 /** The offer to make a name the variable, by writing one derivative in the form dy/dx. */
@@ -17,16 +18,20 @@ function asVariable(name, derivative, label = `${name} is the variable`) {
 /** What else a name without a value may stand for: y2 for y^2, y for the unknown Y, and Pi for π. */
 function otherReading({ name }, names) {
   const [stem, last] = [name.slice(0, -1), name.at(-1)];
-  const isBase = ["time", "unknown"].includes(names.roleOf(stem)) || names.isConstant(stem);
+  const isBase = ["time", "unknown"].includes(names.roleOf(stem)) || stem === "e" || stem === "x";
   if (isBase && /[1-9]/.test(last)) return `${stem}^${last}`;
   const holder = names.withRole("unknown").find((each) => each.name.split("_")[0].includes(name));
   return names.twinOf(name) ?? holder?.name ?? LOOKALIKES.get(name);
 }
 
-/** A name with no value gets a slider. But it may be the variable, a lookalike, or a slip in a text that sets values. */
-export function checkFreeNames(free, names, { setsValues, derivative }) {
-  const mayBeTime = ({ name }) => name === "t" || (name === "x" && !names.isTimeStated);
-  const doubtful = free.find(mayBeTime) ?? free.find((each) => otherReading(each, names)) ?? (setsValues && free[0]);
+/**
+ * A name with no value gets a slider, if it has a field already or is a usual parameter. Any other may be the variable,
+ * a unit or a lookalike. And in a text that sets values, a missing one is a slip.
+ */
+export function checkFreeNames(free, names, { fields, setsValues, derivative }) {
+  const hasSlider = ({ name }) => !setsValues && (IS_PARAMETER.test(name) || Object.hasOwn(fields, `value.${name}`));
+  const lacking = free.filter((each) => !hasSlider(each));
+  const doubtful = lacking.find((each) => otherReading(each, names) || MAY_BE_VARIABLE.test(each.name)) ?? lacking[0];
   if (!doubtful) return;
   const { name } = doubtful;
   const other = otherReading(doubtful, names);
@@ -61,11 +66,11 @@ export function checkIndexedStarts(open, names) {
 }
 
 /** A value that nothing uses would be dropped out of sight. v_0 may be a slope at the start, and T the end of the span. */
-export function unusedValue({ name, place, statement: { tokens, sides } }, open, time) {
+export function unusedValue({ name, place, statement: { tokens, sides } }, open, time, start) {
   const message = `No equation uses ${name}.`;
   if (sides.length > 2 || tokens[0] !== place) return new Mistake(place, message); // other values would go with it
   const slopes = open.filter((component) => component.endsWith("'") && name.endsWith("0"));
-  const readings = slopes.map((slope) => [`${slope}(0) = $2`, `It is ${slope}(0)`]);
+  const readings = slopes.map((slope) => [`${slope}(${start}) = $2`, `It is ${slope}(${start})`]);
   if (!name.endsWith("0") && name.toLowerCase().startsWith(time))
     readings.push([`${time} ≤ $2`, "It is the end of the span"]);
   return ask([place, sides[1]], [...readings, REMOVE], message);
