@@ -78,6 +78,16 @@ CLEAR = {
     r"y' = \sin{\left(t \right)}^{2} + \ln{y}^2": "y' = sin(t)^2 + ln(y^2)",
     "y' = -y.^2, t = [0, 5]": "y' = -y^2; from: 0; to: 5",
     "y' = -y, t = 0:10": "y' = -y; from: 0; to: 10",
+    "e₁' = -2e₁": "e1' = -2 * e1",
+    "y' = 1 if t >= 2 && t <= 4 else 0": "y' = if((t >= 2) * (t <= 4), 1, 0)",
+    "y' = 5 if t>1 & t<3, 0 otherwise": "y' = if((t > 1) * (t < 3), 5, 0)",
+    r"\begin{cases} y' = -y & t > 0 \\ y(0+) = 1 \end{cases}": "y' = -y; from: 0; start.y: 1",
+    r"\begin{aligned} y' &= -y \\ &\quad + 1 \end{aligned}": "y' = -y + 1",
+    "y' = if(t == 1, 1, y)": "y' = if((t == 1), 1, y)",
+    r"y^{ \left( 4 \right) } + y'' = 0": "y'''' = -y''",
+    "y' = e⁻ᵗ²": "y' = e^-t^2",
+    "y' = k_{1 2} y": "y' = k_12 * y",
+    "u'(r) = -u(r)/r, u(1) = 1": "u' = -u / r; from: 1; start.u: 1",
 }
 ASKED = {  # what is marked, and what each button leads to: a system, or a text with a further question
     "y' = 1/2y": ("1/2y", "y' = 1 / 2 * y", "y' = 1 / (2 * y)"),
@@ -258,6 +268,17 @@ ASKED = {  # what is marked, and what each button leads to: a system, or a text 
     "y' = -y, y(1) = ?": ("y(1) =", "y' = -y; to: 1", "y' = -y"),
     "y' = e^t+y+1": ("e^t+y+1", "y' = e^t + y + 1", "y' = e^(t + y + 1)"),
     "x' = vx, vx' = 0": ("vx", "x' = v x, v x' = 0", "x' = vx; vx' = 0; from: 0; start.vx: 0.5", "x' = , vx' = 0"),
+    r"y' = \cos 2\sqrt{3}\,t": (r"\cos 2\sqrt{3}\,t", r"y' = \cos(2)\sqrt{3}\,t", "y' = cos(2 * sqrt(3) * t)"),
+    r"y' = \cos 2\ln t": (r"\cos 2\ln t", "y' = cos(2) * ln(t)", "y' = cos(2 * ln(t))"),
+    "e1' = -2e1": ("2e1", "e1' = -(2 * 10^1)", "e1' = -2 * e1"),
+    "e' = -2e+10": ("2e+10", "e' = -(2 * 10^10)", "e' = -2 * e + 10"),
+    r"\theta^ (4) + \theta'' = 0": (r"\theta^ (4)", "θ'''' = -θ''", "θ'' = -θ^4"),
+    "y(t)^{(4)} + y' = 0": ("^{(4)}", "y' = -y^4"),
+    "y' = cos (1/2)ωt": ("cos (1/2)ωt", "y' = cos(1 / 2) * ω * t", "y' = cos(1 / 2 * ω * t)"),
+    "y' = f^2(t - 1); f(t) = t": ("f^2(t - 1)", "y' = f(t)^2 * (t - 1); f(t) = t"),
+    "y' = k; k = 1.5×10 − 3": ("10 − 3", "y' = k; value.k: 0.0015", "y' = k; value.k: 12"),
+    "y'' = -y; y(0) = [1 -1]": ("1 -1", "y'' = -y; y(0) = [1, -1]"),
+    "y'' = -y, y(0) = 1 = y'(0)": ("= y'(0)", "y'' = -y; from: 0; start.y: 1; start.y': 1"),
 }
 WRONG = {  # what is marked, and a part of the cure
     "y' = y(1 - y": ("(", "Add )"),
@@ -363,7 +384,7 @@ def random_expression(rng, depth):
         return rng.choice(["y", "z", "t", "a", "pi", "exp(1)", "2", "3", "0.5", "1e-3", "1.25E1"])
     one, other = (random_expression(rng, depth - 1) for _ in range(2))
     forms = [f"{one} {sign} {other}" for sign in ("+", "-", "*", "/", "**")]
-    forms += [f"-{one.removeprefix('-')}", f"({one})", f"({one}) * {other}", f"{one} / ({other})"]
+    forms += [f"-{one.removeprefix('-')}", f"({one} + {other})", f"({one} - {other}) * {other}", f"{one} / ({other})"]
     forms += [f"({rng.choice(ONE_ARGUMENT)}({one}))" for _ in range(3)]
     forms += [
         f"{rng.choice(['min', 'max'])}({one}, {other})",

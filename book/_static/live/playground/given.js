@@ -43,5 +43,6 @@ export function rewriteGiven({ text, given, parameters }, key, fieldText) {
   if (value === null) return text;
   const typed = fieldText.trim().replace("pi", "π");
   const isExact = EXACT.test(typed) && !parameters.includes("π");
-  return edited(text, given.get(key).edits(isExact ? typed : String(value)));
+  const written = /\be\b/.test(text) ? String(value).replace(/e\+?(.*)/, "*10^{$1}") : String(value); // e may be a name
+  return edited(text, given.get(key).edits(isExact ? typed : written));
 }

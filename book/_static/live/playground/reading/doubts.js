@@ -13,6 +13,7 @@ const AS_NUMBER = "($1*10^{$3$4})$5";
 const AS_DIFFERENCE = "$1$2 $3 $4$5";
 
 const hasLetter = (names, [, , letter]) => names.isDeclared(letter);
+const hasIndexedLetter = (names, [, , letter, , digits]) => names.isDeclared(letter + digits);
 const hasU = (_, { input }) => /\bu\b/.test(input);
 const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleOf(stem) === "unknown";
 
@@ -21,7 +22,7 @@ const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleO
 const DOUBTS = [
   ["1,000", raw`${UNLISTED}(,)(\d{3})(?!\d)`, ["$1$3", "$1.$3", "$1, $3"]],
   ["0,5", raw`${UNLISTED}(,)(\d+)`, ["$1.$3", "$1, $3"]],
-  ["1·5", raw`${NUMBER}(·)(?!10\^)(\d+)`, ["$1.$3", "$1*$3"]],
+  ["1·5", raw`${ALONE}(\d+)(·)(?!10\^)(\d+)`, ["$1.$3", "$1*$3"]],
   ["3.10^2", raw`${NUMBER}(\.)(10)(${POWER})`, ["$1*$3$4", "($1$2$3)$4"]],
   ["3x10^2", raw`${NUMBER} *(x) *(10${POWER})`, ["$1*$3", "$1$2*$3"]],
   ["10 000", raw`${NUMBER}( )(\d{3})(?!\d)`, ["$1$3", "$1*$3"]],
@@ -29,14 +30,16 @@ const DOUBTS = [
   ["3e-2t", raw`${NUMBER}(e)([-+])([\d.]+)( ?[tx]\b|${LETTER}|\([^()]*\))`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
   ["3e2t", raw`(?!1e)${NUMBER}(e)()(\d+)(${LETTER})`, [AS_NUMBER, "$1e^($4$5)"]],
   ["2E-3I", raw`${NUMBER}(E)([-+])(\d+)(${LETTER})`, [AS_NUMBER, AS_DIFFERENCE]],
-  // A slider writes the exponents from 7 on, so those must pass.
-  ["2E-3", raw`${NUMBER}(E|e(?=.[1-6]\b))([-+])(\d+)()`, [AS_NUMBER, AS_DIFFERENCE], hasLetter],
+  ["2E-3", raw`${NUMBER}([eE])([-+])(\d+)()`, [AS_NUMBER, AS_DIFFERENCE], hasLetter],
+  ["2e1", raw`${NUMBER}([eE])()(\d+)()`, [AS_NUMBER, "$1 $2$4"], hasIndexedLetter],
+  ["[1 -1]", raw`(?<=\[)(-?[\d.]+)( +)(-?[\d.]+)(?=\])`, [["$1, $3", "Two values"]]],
   ["60°", raw`${ALONE}(?<!/)(\d[\d./]*)${GAP}(°)(?! ?[CF]\b)`, ["($1*π/180)", "$1"]],
-  ["sin 30", raw`(?<=${WAVE}${GAP}\(?)([1-9][05])(?= *(?:$|[-+),;\n]))`, ["($1*π/180)", "$1.0"]],
+  ["sin 30", raw`(?<=${WAVE}${GAP}\(?)([1-9]\d)(?= *(?:$|[-+),;\n]))`, ["($1*π/180)", "$1.0"]],
   ["20 °C", raw`(° ?[CF])\b`, [["", "A unit: remove it"]]],
   ["2 % rate", raw`(\S)( +)(%)(?= *[^\s,;.)])`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
   ["mu", raw`\b([mn])(u)\b`, ["$1 $2", "\\$1$2"], hasU],
-  ["y^(4)", raw`(?![te])(${LETTER})(\^\()([1-6])(\))`, ["$1^{($3)}", "$1^{$3}"]],
+  ["y^(4)", raw`(?![te])(${LETTER}\w*)(${GAP}\^ *\( *)([1-6])( *\))`, ["$1^{($3)}", "$1^{$3}"]],
+  ["y^{(n)}", raw`((?<=[)\}])\^\{\(|\^\{\((?=n))(\w)(\)\})`, [["^{$2}", "A power. Write a derivative as y⁽⁴⁾"]]],
   ["y'_0", `(${LETTER})('*)(_?0)${BREAK}?('*)`, ["$1$2$4(0)"], isOfUnknown],
   ["ky (k = 2)", raw`(?<=[\p{L}\d)])( +\()(${INSIDE}=${INSIDE})(\))`, [[", $2", "A statement of its own"]]],
   ["---(1)", raw`((?:-{2,}|\.{2,}|…) *\([\d.iv]+\))`, [["", "A label: remove it"]]],
@@ -44,7 +47,7 @@ const DOUBTS = [
   ["2³√y", raw`(\^\{3\})(√)`, [["∛", "A cube root"], ["$1*$2", "A cube, times a square root"]]],
   ["2⁴√y", raw`(\^\{[4-9n]\})(√)`, [["$1*$2", "A power, times a square root. Write a higher root as y^(1/4)"]]],
   // A copy from print loses the height of a power or an index.
-  ["10-3", raw`${ALONE}(?<!/)(10)(\s*-)(\d+)`, ["$1^{-$3}", "$1 - $3"]],
+  ["10-3", raw`${ALONE}(?<!/)(10)(\s*-|(?<=\* ?10) *- )(\d+)`, ["$1^{-$3}", "($1) - $3"]],
   ["k-1", raw`\b(k)(-)([1-9])(?![\d.])`, ["$1_{-$3}", "$1 - $3"]],
   ["cos2 t", raw`(${WAVE})${BREAK}?([2-9]|-1)(?![\d.])`, ["$1^$2 ", "$1 $2"]],
 ].map(([, pattern, readings, applies = () => true]) => ({ pattern: new RegExp(pattern, "dgu"), readings, applies }));

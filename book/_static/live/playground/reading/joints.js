@@ -26,6 +26,7 @@ const baseOf = (tree) => (["negate", "^"].includes(tree.kind) ? baseOf(tree.args
 /** Whether a bracket after a name can only be a factor, as in y(1 - y), and no value, as in y(t - 1) and f(y - 1). */
 function isFactorOf(name, bracket, names) {
   const { role, isNumeral } = names.find(name);
+  if (role === "function") return false;
   if (isNumeral || role === "time" || role === "local" || names.isConstant(name)) return true;
   const isOfState = isSum(bracket) && names.mentions(bracket, "unknown") && !is(bracket.tokens[1], names.time);
   return isOfState && (role === "unknown" || NAMES_A_FACTOR.test(name));
@@ -49,9 +50,10 @@ function checkSwitch(left, { tokens }) {
   throw ask(parts, ["$1*$2$3$4", ["$1, $3 ", "A statement of its own"]]);
 }
 
-function checkJoint(left, right, names) {
+function checkJoint([left, ...rest], names) {
+  const [right] = rest;
   const base = baseOf(left);
-  const name = base.kind === "name" && base.name;
+  const name = (base.kind === "name" || (base.kind === "apply" && base.to < left.to)) && base.name;
   if (isNumber(right.tokens[0])) throw ask([left, right], ["$1*$2", "$1^{$2}"], "A sign is missing before a number.");
   if (isBracketed(right.tokens) && right.kind !== "choice" && isComparison(right)) return checkSwitch(left, right);
   if (name && isFenced(right) && (isIdle(right) || !isFactorOf(name, right, names)))
@@ -59,8 +61,9 @@ function checkJoint(left, right, names) {
   if (isIdle(right)) throw ask([left, right], ["$1*$2", ["$1", "A label: remove it"]]);
   // Some books write sin(π/2)t for the sine of the whole product.
   const isPhase = base.kind === "call" && IS_WAVE.test(base.name) && !names.varies(base);
-  if (isPhase && baseOf(right).kind !== "call" && names.mentions(baseOf(right), "time"))
-    throw ask([{ ...base, to: base.args[0].from }, base.args[0], right], ["$1$2*$3", "$1($2$3)"]);
+  const end = rest.findIndex((factor) => names.varies(factor));
+  if (isPhase && end >= 0 && baseOf(rest[end]).kind !== "call" && names.mentions(baseOf(rest[end]), "time"))
+    throw ask([{ ...base, to: base.args[0].from }, base.args[0], rest.slice(0, end + 1)], ["$1$2*$3", "$1($2$3)"]);
 }
 
 /** Whether a wave without brackets surely takes both factors, as in sin 2θ, cos ωt and sin π(t - 1). */
@@ -74,6 +77,6 @@ export function isScaleOf(scale, last, names) {
 
 /** The factors, once each joint between them is a product. */
 export function joined(factors, names) {
-  for (let k = 1; k < factors.length; k++) checkJoint(factors[k - 1], factors[k], names);
+  for (let k = 1; k < factors.length; k++) checkJoint(factors.slice(k - 1), names);
   return factors;
 }

@@ -7,6 +7,7 @@ export const LONGEST_NAME = 24;
 const SYMBOL = String.raw`${LETTER}(?:(?<=u)_\d+π|_?\d+|_${LETTER}\d*)?`; // one letter, perhaps with a short index
 const IS_SYMBOL = new RegExp(String.raw`^(?:${SYMBOL}|\[.*\](?:_?0)?)$`, "u");
 const IS_USUAL = /^(?:[α-ω](?:_?\d+)?|e|W)$/; // a part of a word that needs no value to count as a name
+export const MAY_BE_VARIABLE = /^[xrszXθξτ]$/;
 const ENGLISH = /^(?:[A-Z]?[a-z]{4,}|[Tt]he|[LlSsGg]et|[Uu]se|has|are|per|[Ii][fnst]|o[fr]|an|to|[Ww]e)$/;
 
 /** Such a word is never taken apart without a question, even if each of its letters is a name. */

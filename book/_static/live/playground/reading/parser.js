@@ -332,7 +332,9 @@ class Parser {
       ...(names.varies(argument) ? [] : TIMES),
     ];
     const mayGoOn = this.touches(...TIMES, "+", "-") || is(this.next, ...signs);
-    if (mayGoOn && !isLn2) throw ask([head, argument, this.rest()], readings);
+    const mayBeScale =
+      IS_WAVE.test(name) && !names.varies(argument) && this.startsFactor() && !IS_WAVE.test(this.next.text);
+    if ((mayGoOn || mayBeScale) && !isLn2) throw ask([head, argument, this.rest()], readings);
     return argument;
   }
 

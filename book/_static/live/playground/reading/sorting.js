@@ -1,7 +1,7 @@
 // Finds what each statement is: an equation, a definition, a start value or a span. That declares the text's names.
 import { isFunction } from "../functions.js";
 import { Mistake } from "./mistake.js";
-import { LONGEST_NAME, lastSymbolOf, Names, shown, symbolsIn } from "./names.js";
+import { LONGEST_NAME, lastSymbolOf, MAY_BE_VARIABLE, Names, shown, symbolsIn } from "./names.js";
 import { spanIn } from "./statements.js";
 import { closes, is, isWord, opens, splitAt } from "./tokens.js";
 
@@ -11,7 +11,8 @@ const isPrimed = ({ order }) => order > 0;
 function isAtOneTime({ word, inside }, names) {
   const symbols = inside?.filter(isWord).flatMap((token) => symbolsIn({ ...token, text: shown(token.text) }));
   const varies = (text) => ["t", "x", word.by].includes(text) || ["time", "unknown"].includes(names.roleOf(text));
-  return inside?.length > 0 && !symbols.some(varies);
+  const namesVariable = word.order && inside?.length === 1 && MAY_BE_VARIABLE.test(inside[0].text);
+  return inside?.length > 0 && !symbols.some(varies) && !namesVariable;
 }
 
 /** A word with a prime is an unknown if it has a start value. Otherwise its last symbol is, as in mx''. */
@@ -27,13 +28,17 @@ function declareUnknowns(tokens, statements, names) {
     if (!started.includes(word)) word.unknown.order = Math.max(word.unknown.order, word.order);
 }
 
-/** dy/dx, y(x) and 0 < x < 1 each state the variable. Without them it is t. */
+/** dy/dx, y(x), y'(r) and 0 < x < 1 each state the variable. Without them it is t. */
 function declareTime(tokens, statements, names) {
-  const isValueAtX = (word, k) =>
-    names.roleOf(word.text) === "unknown" && opens(tokens[k + 1]) && is(tokens[k + 2], "x") && closes(tokens[k + 3]);
-  const isSpanOfX = (each) => each.tokens.some((token) => is(token, "x")) && spanIn(each, "x");
-  const isX = !names.find("x") && (tokens.some(isValueAtX) || statements.some(isSpanOfX));
-  const stated = tokens.find(({ by }) => by)?.by ?? (isX ? "x" : tokens.find((token) => is(token, "t"))?.text);
+  const isNew = ({ text }) => MAY_BE_VARIABLE.test(text) && !names.find(text);
+  const isArgument = (token, k) =>
+    opens(tokens[k - 1]) &&
+    closes(tokens[k + 1]) &&
+    (is(token, "x") ? names.roleOf(tokens[k - 2]?.text ?? "") === "unknown" : tokens[k - 2]?.order);
+  const isOfSpan = (token) =>
+    is(token, "x") && statements.some((each) => each.tokens.includes(token) && spanIn(each, "x"));
+  const variable = tokens.find((token, k) => isNew(token) && (isArgument(token, k) || isOfSpan(token)));
+  const stated = tokens.find(({ by }) => by)?.by ?? (variable ?? tokens.find((token) => is(token, "t")))?.text;
   names.time = shown(stated ?? "t");
   names.isTimeStated = Boolean(stated);
   const other = tokens.find(({ by }) => by && shown(by) !== names.time);

@@ -23,7 +23,7 @@ const ACCENTS = { dot: "'", ddot: "''", dddot: "'''", bar: "\u0304", hat: "\u030
 const SIGNS = {
   "−": "-", "–": "-", "×": "*", "⋅": "·", "∙": "·", "∗": "*", "÷": "/", "∕": "/", "′": "'", "’": "'", "‘": "'", "ʹ": "'",
   "″": "''", "”": "''", '"': "''", "‴": "'''", "⩽": "≤", "⩾": "≥", "~": " ", "**": "^", "==": "=", ":=": "=",
-  "<=": "≤", ">=": "≥", "!=": "≠", "~=": "≠", ".*": "*", "./": "/", ".^": "^",
+  "<=": "≤", ">=": "≥", "!=": "≠", "~=": "≠", ".*": "*", "./": "/", ".^": "^", "&&": " and ",
   "\u0307": "'", "\u0308": "''", "\u20db": "'''",
 };
 
@@ -35,21 +35,25 @@ function command(typed, name) {
 }
 
 const plain = (typed) => typed.normalize("NFKD");
-const index = (inside) => inside.replaceAll(BREAK, "").replace("-", "minus").replace("∞", "inf").trim();
+const index = (inside) =>
+  inside
+    .replace(pattern(`[\\s${BREAK}]`), "")
+    .replace("-", "minus")
+    .replace("∞", "inf");
 const pattern = (source) => new RegExp(source, "gu");
 
 /** Each rule is a pattern, and what to write for it. They apply in this order. */
 const RULES = [
   [/#.*/g, () => ""],
   [pattern(FRACTION), () => "/"],
-  [pattern(`${RAISED}(?:\\.?${RAISED})*`), (raised) => `^{${plain(raised)}}`],
-  [/(?<![/₀-₉])[₀-₉]+(?<![₊₋ₐ-ₜᵢ-ᵥ][₀-₉]+)(?![₀-₉ₐ-ₜᵢ-ᵥ])/g, (digits) => plain(digits) + BREAK],
+  [pattern(`${RAISED}(?:\\.?${RAISED})*`), (raised) => `^{${plain(raised).replace(/(?<=\p{L})\d/gu, "^$&")}}`],
+  [/(?<![/₀-₉]|\d[eE])[₀-₉]+(?<![₊₋ₐ-ₜᵢ-ᵥ][₀-₉]+)(?![₀-₉ₐ-ₜᵢ-ᵥ])/g, (digits) => plain(digits) + BREAK],
   [/[₀-₉₊₋ₐ-ₜᵢ-ᵥ]+/g, (lowered) => `_{${plain(lowered)}}`],
   // After a name or a bracket, as in t½, a fraction may be an index or a power, so it stays.
   [/(?<=^|[^\p{L})\]]|sin|cos|tan)[¼-¾⅐-⅞]/gu, (half) => `${FRACTION}{${plain(half).replace(FRACTION, "}{")}}`],
   [/º/g, () => "°"],
   [/(?![\0-\x7f]|\p{Lm})[\p{L}\p{Nd}\p{Zs}]/gu, plain],
-  [/\*\*|\.[*/^]|[=:<>!~]=|~\(|[^\w\s]/g, (sign) => SIGNS[sign] ?? sign],
+  [/\*\*|\.[*/^]|[=:<>!~]=|&&|~\(|[^\w\s]/g, (sign) => SIGNS[sign] ?? sign],
   [/(?<!\\)\$/g, () => " "],
   [pattern(String.raw`(?<=\^)${FONT}`), () => "{"],
   [pattern(String.raw`(?<=${FONT}(?:[^\{\}]|\{[^\{\}]*\})*)\}`), () => BREAK],
@@ -74,7 +78,8 @@ const RULES = [
   [pattern(String.raw`${FRACTION}\s*(\d)\s*(\d)`), (_, above, below) => `${FRACTION}{${above}}{${below}}`],
   [pattern(String.raw`((?:sin|cos|tan)h?)${GAP}\^(?:-1(?![\d.])|\{-1\}|\(-1\))`), (_, name) => `arc${name}${BREAK}`],
   [/(?<!e)\^[{(]+(?:iv|IV)[})]+/g, () => "^{(4)}"],
-  [/(?<=[\p{L}\d']\()t *= *|(?<=[\dπ])\^\{?[-+]\}?(?=\))/gu, () => ""], // y(t = 0) and y(0⁺) are y(0)
+  [pattern(String.raw`${GAP}\^${GAP}\{${GAP}\(${GAP}(\w)${GAP}\)${GAP}\}`), (_, order) => `^{(${order})}`],
+  [/(?:(?<=\()t *= *|(?<=[\dπ])\^?\{?[-+]\}?(?=\)))(?=[^(),]*\) *=)/g, () => ""], // y(t = 0) = 1 and y(0⁺) = 1
   [pattern(String.raw`(?:sinh?|cosh?|tanh?|ln|exp|sqrt|log(?!(?:2|10)[( ${BREAK}]))(?=\d)`), (name) => name + BREAK],
 ];
 

@@ -2,11 +2,11 @@
 import { placeOf } from "./mistake.js";
 import { is, isBracketed, isRelation, isWord, matchShape, opens, outermost, partnerOf, splitAt } from "./tokens.js";
 
-const ENDS = ["\n", ";", ",", "?", "and", "with", "where", "for", "on", "over", "given"];
+const ENDS = ["\n", ";", ",", "?", "&", "and", "with", "where", "for", "on", "over", "given"];
 const LONGER_ENDS = /^(?:subject to|given that|such that|(?:at|when)(?= [tx] =)) /;
 const PIECE_WORDS = ["if", "when", "else", "otherwise"];
 
-/** The tokens between the ends of statements. Braces around whole statements are layout, and so is & outside braces. */
+/** The tokens between the ends of statements. Braces around whole statements are layout, and so is & beside a sign. */
 function piecesOf(allTokens) {
   const tokens = [...allTokens];
   const pieces = [{ tokens: [] }];
@@ -17,12 +17,14 @@ function piecesOf(allTokens) {
     const taken = tokens.slice(k, last + 1);
     const words = LONGER_ENDS.exec(`${token.text} ${next?.text} ${afterNext?.text}`)?.[0].trim();
     const isFullStop = is(token, ".") && (!next || next.spaced || is(next, "\n"));
+    const aligns = is(token, "&") && (is(next, ..."=+-*&") || is(piece.at(-1), "=") || !piece.length);
     if (is(token, "{") && !piece.length && taken.some((each) => is(each, "="))) tokens.splice(last, 1);
+    else if (aligns || (is(token, ",") && !piece.length)) continue;
     else if (words || is(token, ...ENDS) || isFullStop) {
-      pieces.push({ start: token, tokens: [] });
+      pieces.push({ start: is(token, "&") ? { ...token, kind: "word", text: "and" } : token, tokens: [] });
       if (words?.includes(" ")) k++;
     } else if (is(token, "from") && piece.some(isRelation)) pieces.push({ start: token, tokens: [token] });
-    else if (!is(token, "&")) {
+    else {
       piece.push(...taken);
       k = last;
     }

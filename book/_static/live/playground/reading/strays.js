@@ -71,6 +71,8 @@ function statesNothing(tokens, left, names) {
 function secondSign({ sides, signs, heads }) {
   const message = "This statement has a second =. Put a comma between two statements.";
   if (heads) return ask([signs[1]], [[`, ${written(sides[1])} =`, "Make it two statements"]], message);
+  const again = `, ${written(sides[2])} = ${written(sides[1])}`; // for y(0) = 1 = y'(0)
+  if (headOf(sides[2])?.inside) return ask([signs[1], sides[2]], [[again, "Make it two statements"]], message);
   const next = outermost(sides[1].slice(1)).findLast((token) => isWord(token) && token.spaced);
   return next ? ask([next], [[", $1", "A new statement starts here"]], message) : new Mistake(signs[1], message);
 }

@@ -1,9 +1,8 @@
 // Asks about names that have no value, and values that have no use. Either may be a slip, or stand for something else.
 import { ask, Mistake, REMOVE, replace } from "./mistake.js";
-import { lastSymbolOf } from "./names.js";
+import { lastSymbolOf, MAY_BE_VARIABLE } from "./names.js";
 
-const IS_PARAMETER = /^[abcgkαβγδελμσω](?:_\d+|[01])?$/; // the letters that stand for nothing else
-const MAY_BE_VARIABLE = /^[xrszXθξτ]$/;
+const IS_PARAMETER = /^[abcgkαβγελμσω](?:_\d+|[01])?$/; // the letters that stand for nothing else
 const LOOKALIKES = new Map(Object.entries({ Π: "π", E: "e", W_t: "W(t)" }));
 
 /** The offer to make a name the variable, by writing one derivative in the form dy/dx. */
