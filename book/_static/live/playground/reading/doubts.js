@@ -17,7 +17,7 @@ const hasIndexedLetter = (names, [, , letter, , digits]) => names.isDeclared(let
 const hasU = (_, { input }) => /\bu\b/.test(input);
 const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleOf(stem) === "unknown";
 
-/** Each row has an example, its pattern, its readings, and perhaps a condition on the text's names. */
+/** Each row has an example, a pattern, its readings, and perhaps a condition. $1 keeps the first group as it was typed. */
 // biome-ignore format: a table
 const DOUBTS = [
   ["1,000", raw`${UNLISTED}(,)(\d{3})(?!\d)`, ["$1$3", "$1.$3", "$1, $3"]],

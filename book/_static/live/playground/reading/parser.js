@@ -2,7 +2,7 @@
 // A divisor, an exponent or an argument without brackets has no clear end, so what follows it may raise a question.
 import { ALIASES, isFunction, RECIPROCALS } from "../functions.js";
 import { IS_WAVE, isComparison, isScaleOf, joined } from "./joints.js";
-import { ask, Mistake, placeOf, REMOVE } from "./mistake.js";
+import { ask, Mistake, placeOf, REMOVE, replace } from "./mistake.js";
 import { FRACTION } from "./spelling.js";
 import { closes, is, isBracketed, isNumber, isWord, opens } from "./tokens.js";
 import { callNode, isSum, join, nameNode, node, nodesOf, numberNode, productOf } from "./trees.js";
@@ -202,6 +202,7 @@ class Parser {
     const exponent = this.part(() => this.signed());
     if (!isBracketed(exponent.tokens) && this.mayExtend(exponent, base.kind === "number" || isE ? base : null))
       throw ask([base, exponent, this.rest()], ["$1^{$2}$3", "$1^{$2$3}"]);
+    // Some books write ln(1 + y)² for the logarithm of the square.
     if (base.kind === "call" && (IS_WAVE.test(first.text) || is(first, "ln")) && isSum(base.args[0]))
       throw ask([first, base.args[0], [caret, exponent]], ["($1$2)$3", "$1($2$3)"]);
     return join("^", base, exponent);
@@ -210,10 +211,10 @@ class Parser {
   /** Without an exponent, e may be a parameter, or a copy from print may have flattened its power. */
   askE(e) {
     const mayBePower = this.startsFactor() || is(this.next, "-");
-    const question = ask([e], [[" exp(1)", "Euler’s number"]], "The text does not say what e is.");
-    const { offers } = mayBePower ? ask([e, this.rest()], [["$1^($2)", "A power of e"]]) : { offers: [] };
-    question.offers = [...offers, ...question.offers, { label: "Add a value for e", edits: [], values: ["value.e"] }];
-    return question;
+    const asPower = mayBePower ? ask([e, this.rest()], [["$1^($2)", "A power of e"]]).offers : [];
+    const asNumber = { label: "Euler’s number", edits: [replace(e, " exp(1)")] };
+    const asParameter = { label: "Add a value for e", edits: [], values: ["value.e"] };
+    return new Mistake(e, "The text does not say what e is.", [...asPower, asNumber, asParameter]);
   }
 
   /** Whether what comes next may belong to an exponent without brackets. `numeral` is the base, if that is a number. */
@@ -225,6 +226,7 @@ class Parser {
       return isName || (this.touches("/") && isNumber(this.afterNext));
     }
     if (this.startsFactor()) return !(this.startsFunction() && names.varies(exponent));
+    // 2^-k*t may be a decay, but 10^-3*y is a number times y.
     if (this.touches(...TIMES)) return !names.varies(exponent) && numeral && numeral.value !== 10;
     return this.touches("/") || (this.touches("+", "-") && (numeral?.name === "e" || !names.isNumeral(exponent)));
   }
@@ -302,7 +304,7 @@ class Parser {
     if (exponent && (!(exponent.value < 10) || name === "exp"))
       throw new Mistake(
         placeOf(word, exponent),
-        "Write a power after the function’s brackets, and an inverse by arcsin, arccos or arctan.",
+        "Write a power after the function’s brackets, and an inverse by name.",
       );
     // Braces after \sin do not show in print, so they end its argument only around a bracket.
     const hidesEnd = is(this.next, "{") && (IS_WAVE.test(name) || name === "ln") && !is(this.afterNext, "(");
@@ -325,17 +327,17 @@ class Parser {
       throw ask([head, factors.slice(0, count), factors.slice(count)], readings);
     const argument = productOf(joined(factors, names));
     const isLn2 = name === "ln" && argument.value === 2 && !this.last.spaced; // the name of a constant
-    // A root has lost the bar that showed its end, and sin ω * t is seldom meant as t sin ω.
-    const signs = [
-      "/",
-      ...(Object.values(ROOTS).includes(name) ? ["+", "-"] : []),
-      ...(names.varies(argument) ? [] : TIMES),
-    ];
-    const mayGoOn = this.touches(...TIMES, "+", "-") || is(this.next, ...signs);
-    const mayBeScale =
-      IS_WAVE.test(name) && !names.varies(argument) && this.startsFactor() && !IS_WAVE.test(this.next.text);
-    if ((mayGoOn || mayBeScale) && !isLn2) throw ask([head, argument, this.rest()], readings);
+    if (!isLn2 && this.mayExtendArgument(name, argument)) throw ask([head, argument, this.rest()], readings);
     return argument;
+  }
+
+  mayExtendArgument(name, argument) {
+    const { next } = this;
+    if (is(next, "/") || this.touches(...TIMES, "+", "-")) return true;
+    if (is(next, "+", "-")) return Object.values(ROOTS).includes(name); // a root has lost the bar that showed its end
+    if (this.names.varies(argument)) return false;
+    // A constant may be only the scale of the argument, as in sin ω * t and cos 2 ln t.
+    return is(next, ...TIMES) || (IS_WAVE.test(name) && this.startsFactor() && !IS_WAVE.test(next.text));
   }
 
   name() {
@@ -359,6 +361,7 @@ class Parser {
     const open = this.next;
     const args = hasUsual && !is(open, "(", "[") ? usual : this.values(word, variables.length);
     const [value] = args;
+    // With r(t) = …, the text r(N/K) may be r(t) times N/K.
     const isOfTime = nodesOf(value).some((each) => each.name === names.time) && !names.mentions(value, "unknown");
     const isArgument = names.isNumeral(value) || (variables[0] === names.time ? isOfTime : value.kind === "name");
     if (hasUsual && is(open, "(") && args.length === 1 && !isArgument)

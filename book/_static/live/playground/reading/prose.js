@@ -13,8 +13,11 @@ const NO_READING = "This word has no single reading. Which do you mean?";
 const PREFIXES = { p: -12, n: -9, μ: -6, u: -6, m: -3, c: -2, k: 3, M: 6 };
 const LONGEST_PRODUCT = 4; // of symbols: a longer word is not offered as their product
 
-// Names with no + among them, which follow a number or stand apart. W is a word, and B a bracket, after a space.
-const WITH_UNIT = String.raw`^([-+n(B)^*·/%${FRACTION}]*?n[)%]*|.*\)(?=W)|.*[wWfn)](?=B))((?:n?/|Bn/)?[(B]?[wW°][-wW°n(B)^*·/]*)$`;
+// The shape of a value with a unit. W is a word, and B a bracket, after a space. f is a word that no unit has.
+const NUMERAL = `[-+n(B)^*·/%${FRACTION}]*?n[)%]*`;
+const BEFORE_A_SPACE = String.raw`.*\)(?=W)|.*[wWfn)](?=B)`;
+const UNIT = "(?:B?n?/)?[(B]?[wW°][-wW°n(B)^*·/]*";
+const WITH_UNIT = `^(${NUMERAL}|${BEFORE_A_SPACE})(${UNIT})$`;
 // Words with no reading, and whatever stands between them without a sign. S is the word at issue, and a is the article.
 const PHRASE = "(?:^a(?=s[awn]*s))?(?:[s:][-awn]*)*S(?:[-awn]*[s:])*";
 

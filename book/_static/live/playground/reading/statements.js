@@ -105,6 +105,7 @@ export function statementsOf(tokens) {
   const joined = [];
   for (const [k, piece] of pieces.entries()) {
     const earlier = joined.at(-1)?.tokens;
+    // Only "and" before a condition joins two conditions. Any other end parts two cases, as a comma does.
     const joint =
       is(piece.start, "and") && isCondition(piece) ? piece.start : { ...piece.start, kind: "sign", text: "," };
     if (earlier && isNextLine(piece, earlier)) earlier.push(...piece.tokens);
