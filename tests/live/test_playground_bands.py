@@ -109,8 +109,10 @@ def test_the_same_draws_give_the_same_path(node, title, to, scheme):
 REFERENCE = """(settings) => {
     const { problem, options } = setUp(settings);
     const job = new Solution(problem).referenceFor(new Run(options, problem));
-    for (let next = job.next(); ; next = job.next())
-        if (next.done) return { z: next.value.target.z, margins: next.value.margins, span: problem.span };
+    let next = job.next();
+    while (!next.done) next = job.next();
+    const { target, margins } = withMargins(next.value, problem);
+    return { z: target.z, margins, span: problem.span };
 }"""
 
 

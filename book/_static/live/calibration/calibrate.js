@@ -6,7 +6,7 @@ import { Run, SolverError } from "../numerics/engine.js";
 import { calibrated, ceil } from "../numerics/estimates.js";
 import { REPORT_NOW } from "../numerics/jobs.js";
 import { FAMILY, moments, slicedPath } from "./paths.js";
-import { Solution } from "./reference.js";
+import { Solution, withMargins } from "./reference.js";
 import { Fitted, Flat, typicalErrors } from "./shapes.js";
 import { table } from "./tables.js";
 
@@ -29,7 +29,8 @@ export function pathsFor(eps) {
 /** All that does not depend on ε or on the draw. `ranked` and `needs` grow as runs are measured. */
 function* prepare(run, options, solution) {
   const shaping = yield* moments(run, SHAPING_PATHS, FAMILY.shaping);
-  const reference = yield* solution.referenceFor(run, (target) => typicalErrors(target, shaping).map(largest));
+  const agreed = yield* solution.referenceFor(run, (target) => typicalErrors(target, shaping).map(largest));
+  const reference = withMargins(agreed, run.problem);
   const shape = options.shape === "fitted" ? new Fitted(reference, shaping) : new Flat(reference);
   return { reference, shape, centres: new Run(options, run.problem), ranked: [], needs: [] };
 }

@@ -1,11 +1,11 @@
 // A stand-in for the unknown solution. It is followed at ever finer levels, until two of them agree.
 // The finer of the two is the reference, and twice their gap is its margin. If no two agree, there is no band.
 
-import { largest, range, total } from "../numerics/arrays.js";
+import { difference, largest, range, total } from "../numerics/arrays.js";
 import { partsPerStep, SolverError, Target } from "../numerics/engine.js";
 import { follow } from "./follow.js";
-import { between } from "./steppers.js";
 import { atKnots, largestNorm, stepMaxima, table } from "./tables.js";
+import { onGrid } from "./trails.js";
 import { timeInWords } from "./words.js";
 
 const FINEST_LEVEL = 6; // at a tolerance of 1e-10. Soon after it, rounding takes over
@@ -21,6 +21,8 @@ const ENDINGS = {
     `At the start, ${time}, ${fault} is infinite or has no value. Change the start values or the span.`,
   "blow-up": (time) => `The solution blows up near ${time}: it grows without bound, and does not exist beyond.`,
   end: (time) => `The solution ends near ${time}: it stays finite, but its slope becomes infinite.`,
+  pole: (time, fault) =>
+    `Near ${time} the solution meets a pole of ${fault}, or comes too close to it for the page to follow. Beyond a pole there may be no solution, or many.`,
   overflow: (time) => `The solution outgrows the computer’s numbers near ${time}. They stop at about 1.8e308.`,
   "no value": (time, fault) =>
     `Near ${time} the solution reaches the edge of the domain of ${fault}, and a step leaves it. To let it go on, put max(…, 0) around what must not be negative.`,
@@ -31,21 +33,9 @@ const ENDINGS = {
 
 /** No scheme and no n can cure this. */
 export class NoReference extends SolverError {
-  constructor(problem, kind, time) {
-    super(ENDINGS[kind](timeInWords(problem, time), problem.fault ?? "the right side"), time, kind);
+  constructor(problem, kind, time, fault = problem.fault ?? "the right side") {
+    super(ENDINGS[kind](timeInWords(problem, time), fault), time, kind);
   }
-}
-
-/** A trail's values on an even grid with so many steps, as an array of states. */
-export function onGrid(trail, [a, b], steps) {
-  const d = trail[0].y.length;
-  const z = new Float64Array((steps + 1) * d);
-  for (let i = 0, right = 1; i <= steps; i++) {
-    const t = a + (b - a) * (i / steps);
-    while (right < trail.length - 1 && (t - trail[right].t) * (b - a) > 0) right++;
-    for (let k = 0; k < d; k++) z[i * d + k] = between(trail[right - 1], trail[right], t, k);
-  }
-  return z;
 }
 
 /** How far the solution strays from the straight lines between the grid's points, in each step of the run. */
@@ -57,9 +47,10 @@ function strays(trail, [a, b], { n, d, parts, last, z }) {
     const j = Math.floor(i / parts);
     sizes[k][j] = Math.max(sizes[k][j], Math.abs(value - line));
   };
-  const doubled = onGrid(trail, [a, b], 2 * last);
+  const halfPart = (b - a) / (2 * last);
+  const middles = onGrid(trail, [a + halfPart, b - halfPart], last - 1);
   for (let k = 0; k < d; k++) {
-    for (let i = 1; i < 2 * last; i += 2) note(i / 2, k, doubled[i * d + k]);
+    for (let i = 0; i < last; i++) note(i + 1 / 2, k, middles[i * d + k]);
     for (const { t, y } of trail) note(((t - a) / (b - a)) * last, k, y[k]);
   }
   return sizes;
@@ -69,35 +60,40 @@ function strays(trail, [a, b], { n, d, parts, last, z }) {
 const limitsOf = (trail) =>
   range(trail[0].y.length, (k) => [-largest(trail.map(({ y }) => -y[k])), largest(trail.map(({ y }) => y[k]))]);
 
-/** The reference on a run's grid, from two trails. `partsAt` is the time from which they disagree, or null. */
+/** The finer of two trails on a run's grid. `partsAt` is the time from which they disagree, or null. */
 function compared(run, coarse, trail) {
-  const { n, d, problem } = run;
+  const { n, problem } = run;
   const parts = partsPerStep(n);
   const [rough, z] = [coarse, trail].map((each) => onGrid(each, problem.span, n * parts));
   const target = new Target(run, parts, z);
-  const gaps = stepMaxima(target, (i, k) => z[i * d + k] - rough[i * d + k]);
+  const gaps = stepMaxima(target, difference(z, rough));
   const limits = limitsOf(trail);
   const ranges = limits.map(([low, high]) => high - low);
   const roundings = limits.map(([low, high]) => ROUNDING * Math.max(-low, high));
-  const slack = (k) => AT_REST * total(ranges) + roundings[k];
-  const allowed = (k) => AGREED * ranges[k] + slack(k);
+  const slacks = roundings.map((rounding) => AT_REST * total(ranges) + rounding);
+  const allowed = (k) => AGREED * ranges[k] + slacks[k];
   const parted = range(n, (j) => j).find((j) => gaps.some((row, k) => !(row[j] <= allowed(k))));
-
-  const hidden = strays(trail, problem.span, target);
-  const rounding = stepMaxima(target, (i, k) => ROUNDING * z[i * d + k]);
-  const sizes = table(d, n, (k, j) => SAFETY * gaps[k][j] + PEAK * hidden[k][j] + rounding[k][j]);
   return {
     target,
     trail,
     // What an error is compared with. A component at rest has no range, so the size of the state stands in.
     extents: ranges.map((spread, k) =>
-      spread > 2 * slack(k) + total(roundings) ? spread : largest(limits.flat().map(Math.abs)),
+      spread > 2 * slacks[k] + total(roundings) ? spread : largest(limits.flat().map(Math.abs)),
     ),
-    margin: largestNorm(sizes),
-    margins: atKnots(sizes),
-    gaps: gaps.map((row, k) => largest(row) - slack(k)),
+    gaps,
+    largestGaps: gaps.map((row, k) => largest(row) - slacks[k]),
     partsAt: parted === undefined ? null : run.a + parted * run.h,
   };
+}
+
+/** A reference with the bounds on its own error: one `margin` for all, and `margins` for each component and knot. */
+export function withMargins(reference, { span }) {
+  const { target, trail, gaps } = reference;
+  const hidden = strays(trail, span, target);
+  const values = stepMaxima(target, target.z);
+  const sizeIn = (k, j) => SAFETY * gaps[k][j] + PEAK * hidden[k][j] + ROUNDING * values[k][j];
+  const sizes = table(target.d, target.n, sizeIn);
+  return { ...reference, margin: largestNorm(sizes), margins: atKnots(sizes) };
 }
 
 /** One problem's solution. It keeps the levels that it has followed, since they serve every n. */
@@ -123,14 +119,14 @@ export class Solution {
       if (fine.kind !== "whole") {
         // A coarse level can go astray, so an ending counts only once two levels have found it.
         const isSure = fine.kind === coarse.kind;
-        if (isSure || !failure) failure = new NoReference(this.problem, fine.kind, fine.trail.at(-1).t);
+        if (isSure || !failure) failure = new NoReference(this.problem, fine.kind, fine.trail.at(-1).t, fine.fault);
         if (isSure || fine.kind === "too long") break;
       } else if (coarse.kind === "whole") {
         const reference = compared(run, coarse.trail, fine.trail);
         agreed = reference.partsAt === null ? reference : null;
         const errors = agreed && errorsAgainst?.(reference.target);
         if (!agreed) failure = new NoReference(this.problem, "sensitive", reference.partsAt);
-        else if (!errors || reference.gaps.every((gap, k) => gap <= SLIGHT * errors[k])) break;
+        else if (!errors || reference.largestGaps.every((gap, k) => gap <= SLIGHT * errors[k])) break;
       }
     }
     if (!agreed) throw failure;

@@ -4,7 +4,7 @@
 // counts a miss where the need exceeds the factor. The need is reached at the grid point `peak`, in `component`.
 
 import { largest } from "../numerics/arrays.js";
-import { atKnots, innerMaxima, LEAST_UNIT, largestNorm, stepMaxima, table } from "./tables.js";
+import { atKnots, LEAST_UNIT, largestNorm, stepErrors, table } from "./tables.js";
 
 const FLOOR = 0.05; // no error is taken to be below this share of the errors nearby
 const NEARBY = 100; // that is, within the span divided by this
@@ -12,7 +12,7 @@ const NEARBY = 100; // that is, within the span divided by this
 /** The root mean square error where it is largest in each step, from the `moments` of some paths. */
 export function typicalErrors(target, { mean, deviation }) {
   const { n, d } = target;
-  const bias = stepMaxima(target, (i, k) => target.errorAt(mean, i, k));
+  const bias = stepErrors(target, mean);
   return table(d, n, (k, j) => Math.hypot(bias[k][j], Math.max(deviation[j * d + k], deviation[(j + 1) * d + k])));
 }
 
@@ -59,7 +59,7 @@ export class Fitted {
     this.margins = margins;
     this.unit = yardstick(typicalErrors(target, shaping), margins);
     // How far the reference strays from its chord in each step. An error within exceeds those at the ends by no more.
-    this.bulge = innerMaxima(target, (i, k) => target.errorAt(target.knots, i, k));
+    this.bulge = stepErrors(target, target.knots);
   }
 
   radius(factor) {
@@ -94,15 +94,24 @@ export class Fitted {
   measure(y) {
     const { n, d, parts, knots } = this.target;
     const found = { score: 0, need: -Infinity, peak: 0, component: 0 };
-    for (let k = 0; k < d; k++) for (let j = 0; j < n; j++) this.search(y, k, j, parts, found);
+    // The need is below the score, so a point that cannot raise the need cannot raise the score either.
+    for (let k = 0; k < d; k++) {
+      const unit = this.unit[k];
+      for (let j = 1; j <= n; j++) {
+        const error = Math.abs(knots[j * d + k] - y[j * d + k]);
+        if (error > found.need * unit[j]) this.search(y, k, j - 1, parts, found);
+      }
+    }
     for (let k = 0; k < d; k++) {
       const unit = this.unit[k];
       const bulge = this.bulge[k];
+      let atStart = Math.abs(knots[k] - y[k]);
       for (let j = 0; j < n; j++) {
-        const i = j * d + k;
-        const mostError = Math.max(Math.abs(knots[i] - y[i]), Math.abs(knots[i + d] - y[i + d])) + bulge[j];
-        // The need is below the score, so a step that cannot raise the need cannot raise the score either.
-        if (mostError > found.need * Math.min(unit[j], unit[j + 1])) this.search(y, k, j, 1, found);
+        const atEnd = Math.abs(knots[(j + 1) * d + k] - y[(j + 1) * d + k]);
+        // The error's bound and the unit are both straight, so their ratio is largest at an end.
+        const mayRaise = atStart + bulge[j] > found.need * unit[j] || atEnd + bulge[j] > found.need * unit[j + 1];
+        if (mayRaise) this.search(y, k, j, 1, found);
+        atStart = atEnd;
       }
     }
     return found;

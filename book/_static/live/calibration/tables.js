@@ -5,26 +5,39 @@ import { largest, range } from "../numerics/arrays.js";
 
 export const LEAST_UNIT = 1e-300; // keeps a divisor above zero where all errors vanish
 
-export const table = (d, count, value) => range(d, (k) => new Float64Array(count).map((_, j) => value(k, j)));
+export function table(d, count, value) {
+  return range(d, (k) => {
+    const row = new Float64Array(count);
+    for (let j = 0; j < count; j++) row[j] = value(k, j);
+    return row;
+  });
+}
 
 /** The 1-norm of each column. */
 const norms = (sizes) => sizes.reduce((sum, row) => sum.map((value, j) => value + row[j]));
 
 export const largestNorm = (sizes) => largest(norms(sizes));
 
-function maximaWithin({ n, d, parts }, size, inset) {
+/** The largest size within each step, of an array of states on the grid. */
+export function stepMaxima({ n, d, parts }, states) {
   return table(d, n, (k, j) => {
     let most = 0;
-    for (let i = j * parts + inset; i <= (j + 1) * parts - inset; i++) most = Math.max(most, Math.abs(size(i, k, j)));
+    for (let i = j * parts; i <= (j + 1) * parts; i++) most = Math.max(most, Math.abs(states[i * d + k]));
     return most;
   });
 }
 
-/** The largest |size(i, k, j)| over the points i of each step j. */
-export const stepMaxima = (grid, size) => maximaWithin(grid, size, 0);
-
-/** The same, without the two ends of each step. */
-export const innerMaxima = (grid, size) => maximaWithin(grid, size, 1);
+/** The largest error within each step, of a path y against a `Target`. */
+export function stepErrors({ n, d, parts, z }, y) {
+  return table(d, n, (k, j) => {
+    const left = y[j * d + k];
+    const risePerPart = (y[(j + 1) * d + k] - left) / parts;
+    let most = 0;
+    for (let part = 0; part <= parts; part++)
+      most = Math.max(most, Math.abs(z[(j * parts + part) * d + k] - (left + part * risePerPart)));
+    return most;
+  });
+}
 
 /** Give each knot the larger value of the two steps beside it. Straight lines then stay above every step's. */
 export const atKnots = (sizes) =>

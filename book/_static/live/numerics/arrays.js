@@ -8,7 +8,17 @@ export function range(count, value) {
 }
 
 /** Unlike Math.max(...values), it takes an array of any length. */
-export const largest = (values) => values.reduce((a, b) => Math.max(a, b));
+export function largest(values) {
+  let most = -Infinity;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i]);
+  return most;
+}
+
+export function difference(one, other) {
+  const gaps = new Float64Array(one.length);
+  for (let i = 0; i < one.length; i++) gaps[i] = one[i] - other[i];
+  return gaps;
+}
 
 export const total = (values) => values.reduce((a, b) => a + b);
 

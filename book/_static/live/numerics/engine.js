@@ -2,7 +2,7 @@
 // A problem has y0 and a span, by default [1] and [0, 1]. With one component, f(t, y) returns the slope.
 // With more, field(t, y, slope) writes it. In an array of states, component k at point j has the index j·d + k.
 
-import { range, stateAt } from "./arrays.js";
+import { stateAt } from "./arrays.js";
 import { bisect, Newton, norm, solveScalar } from "./newton.js";
 import { problemOf } from "./problems.js";
 
@@ -13,10 +13,14 @@ const BOUNDED = 2; // between those two times a bounded f hardly changes, and 1/
 
 /** Fill with uniform numbers from (low, high), by the generator sfc32. A stream and an index name the sequence. */
 export function fillUniform(values, low, high, stream, index) {
-  let [a, b, c, count] = [0x9e3779b9 | 0, stream | 0, index | 0, 1];
+  // Each sum is cut to 32 bits at once, which keeps it out of floating point.
+  let a = 0x9e3779b9 | 0;
+  let b = stream | 0;
+  let c = index | 0;
+  let count = 1;
   const unit = (high - low) / 2 ** 32;
   for (let k = -15; k < values.length; k++) {
-    const bits = (a + b + count++) | 0;
+    const bits = (((a + b) | 0) + count++) | 0;
     a = b ^ (b >>> 9);
     b = (c + (c << 3)) | 0;
     c = (((c << 21) | (c >>> 11)) + bits) | 0;
@@ -49,14 +53,14 @@ export class SolverError extends Error {
 
 const scratches = []; // for each d, a state and a slope. A `field` is fastest if it only ever meets one kind of array
 
-/** The right side of a problem that has a `field`, as a new array. */
+/** The right side of a problem that has a `field`, as a new array like y. */
 export function slopeAt(problem, t, y) {
   const d = y.length;
   scratches[d] ??= [new Float64Array(d), new Float64Array(d)];
   const [state, slope] = scratches[d];
   for (let k = 0; k < d; k++) state[k] = y[k];
   problem.field(t, state, slope);
-  return range(d, (k) => slope[k]);
+  return y.map((_, k) => slope[k]);
 }
 
 /** Whether f has no value at the time t alone, as sin(t)/t has none at 0. It is tried a small part of `length` later. */

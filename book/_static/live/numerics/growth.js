@@ -7,14 +7,23 @@ const PLACES = 200; // along a solution, at which the eigenvalues are looked at
 const MOST_ROUNDS = 100; // an eigenvalue on the imaginary axis never settles
 const SETTLED = 1e-3; // ample, since the trace only has to tell d from d − 2
 
+/** Whether in each row the diagonal entry exceeds the sum of the others' sizes. */
+function hasDominantDiagonal(matrix, d) {
+  for (let i = 0; i < d; i++) {
+    let others = 0;
+    for (let k = 0; k < d; k++) if (k !== i) others += Math.abs(matrix[i * d + k]);
+    if (!(matrix[i * d + i] > others)) return false;
+  }
+  return true;
+}
+
 /**
  * Whether a matrix, given row by row, has an eigenvalue with a negative real part. The matrix is overwritten.
  * Averaging it with its inverse, again and again, takes each eigenvalue to the sign of its real part.
  * The trace is then d if all are positive, and at most d − 2 if not.
  */
 export function hasNegativeEigenvalue(matrix, d) {
-  const offDiagonal = (i) => total(range(d, (k) => (k === i ? 0 : Math.abs(matrix[i * d + k]))));
-  if (range(d, (i) => matrix[i * d + i] > offDiagonal(i)).every(Boolean)) return false; // by Gershgorin's circles
+  if (hasDominantDiagonal(matrix, d)) return false; // by Gershgorin's circles
   const scratch = matrix.slice();
   const inverse = matrix.slice();
   for (let round = 0; round < MOST_ROUNDS; round++) {

@@ -126,7 +126,9 @@ export class PlaneMenu {
   show(components, chosen) {
     const planes = [{ name: "", title: "none" }, ...planesOf(components)];
     this.node.hidden = components.length < 2;
-    this.select.replaceChildren(...planes.map(({ name, title }) => element("option", { value: name }, title)));
+    if (String(components) !== String(this.components))
+      this.select.replaceChildren(...planes.map(({ name, title }) => element("option", { value: name }, title)));
+    this.components = components;
     this.select.value = planes.some(({ name }) => name === chosen) ? chosen : "";
   }
 }

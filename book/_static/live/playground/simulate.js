@@ -55,7 +55,8 @@ function* verdictOn(band, options, { solution, work: { reference }, chosen }) {
     return relative > ABSURD ? { errors: [trouble] } : { warnings: [trouble] };
   }
   const remarks = options.shape === "flat" ? remarksOnShape(band, problem, reference) : [];
-  const most = FAR_FEWER * chosen;
+  // If an n is once stored as a floating-point number, V8 stores each later one so, and all loops over steps slow down.
+  const most = Math.round(FAR_FEWER * chosen);
   const fewer =
     chosen >= MANY_STEPS &&
     isTooStiff(problem, { ...options, n: most }, reference) &&

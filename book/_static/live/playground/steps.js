@@ -1,8 +1,8 @@
 // Chooses n until the reader does: the fewest steps whose error is small beside the solution.
 
 import { FAMILY, slicedPath, unlessLost } from "../calibration/paths.js";
-import { onGrid } from "../calibration/reference.js";
-import { innerMaxima } from "../calibration/tables.js";
+import { stepErrors } from "../calibration/tables.js";
+import { onGrid } from "../calibration/trails.js";
 import { largest, range, total } from "../numerics/arrays.js";
 import { Run, Target } from "../numerics/engine.js";
 
@@ -16,10 +16,14 @@ const LAYER = 1 / 4; // of a component's range: a leap so large within the short
 
 /** Each component's largest error, from step `first` on. Within a step it exceeds those at the ends by at most the bulge. */
 function errorsOf(y, { n, d, knots }, bulges, first) {
-  const atKnot = (j, k) => Math.abs(knots[j * d + k] - y[j * d + k]);
   return range(d, (k) => {
+    const bulge = bulges[k];
     let most = 0;
-    for (let j = first; j < n; j++) most = Math.max(most, Math.max(atKnot(j, k), atKnot(j + 1, k)) + bulges[k][j]);
+    for (let j = first; j < n; j++) {
+      const i = j * d + k;
+      const atEnds = Math.max(Math.abs(knots[i] - y[i]), Math.abs(knots[i + d] - y[i + d]));
+      if (atEnds + bulge[j] > most) most = atEnds + bulge[j];
+    }
     return most;
   });
 }
@@ -33,7 +37,7 @@ function* areAccurate(run, reference) {
   const { trail, extents } = reference;
   const parts = Math.max(FEWEST_PARTS, LOOKS / run.n);
   const target = new Target(run, parts, onGrid(trail, run.problem.span, run.n * parts));
-  const bulges = innerMaxima(target, (i, k) => target.errorAt(target.knots, i, k));
+  const bulges = stepErrors(target, target.knots);
   // No n follows a layer, and implicit Euler need not. So the step that holds one is not judged.
   const first = run.scheme === "IE" && startsWithLayer(run.problem, reference) ? 1 : 0;
   for (let index = 1; index <= TRIALS; index++) {
