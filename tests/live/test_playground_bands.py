@@ -9,7 +9,7 @@ import pytest
 from node import Node, names_in
 from scipy import stats
 from scipy.integrate import solve_ivp
-from scipy.special import erf
+from scipy.special import erf, exprel, sici
 
 from randode import schemes, solve
 
@@ -128,6 +128,30 @@ def van_der_pol(t):
     return solve_ivp(f, (0, 200), [2, 0], "LSODA", t, rtol=1e-11, atol=1e-12).y[0]
 
 
+def integral_of_arccot(x):
+    return abs(x) * np.arctan2(1, abs(x)) + np.log1p(x**2) / 2
+
+
+NERVE = """V' = 10 - 120 m^3 h (V - 50) - 36 n^4 (V + 77) - 0.3(V + 54.4)
+m' = 0.1(V + 40)/(1 - exp(-(V + 40)/10)) * (1 - m) - 4 exp(-(V + 65)/18) * m
+h' = 0.07 exp(-(V + 65)/20) * (1 - h) - h/(1 + exp(-(V + 35)/10))
+n' = 0.01(V + 55)/(1 - exp(-(V + 55)/10)) * (1 - n) - 0.125 exp(-(V + 65)/80) * n
+V(0) = -65, m(0) = 0.05, h(0) = 0.6, n(0) = 0.32, t < 50"""
+
+
+def hodgkin_huxley(t):
+    def f(_, y):
+        V, m, h, n = y
+        return [
+            10 - 120 * m**3 * h * (V - 50) - 36 * n**4 * (V + 77) - 0.3 * (V + 54.4),
+            (1 - m) / exprel(-(V + 40) / 10) - 4 * np.exp(-(V + 65) / 18) * m,
+            0.07 * np.exp(-(V + 65) / 20) * (1 - h) - h / (1 + np.exp(-(V + 35) / 10)),
+            0.1 * (1 - n) / exprel(-(V + 55) / 10) - 0.125 * np.exp(-(V + 65) / 80) * n,
+        ]
+
+    return solve_ivp(f, (0, 50), [-65, 0.05, 0.6, 0.32], "LSODA", t, rtol=1e-11, atol=1e-12).y[0]
+
+
 KNOWN = {  # the first component of each solution
     "y' = 2t y, y(0) = 1, t < 2": lambda t: np.exp(t**2),
     "y' = -y^2, y(0) = 1, t from 0 to -0.9": lambda t: 1 / (1 + t),
@@ -140,6 +164,20 @@ KNOWN = {  # the first component of each solution
         t, [0, 10, 90.001, 120], [-10, 0, 1e-3, 30]
     ),
     "y' = 1e6(1 + 1e12(t - 7.1)^2)^(-2), y(0) = 1": lambda t: 1 + np.pi / 2 * (t > 7.1),
+    "y' = -y/(1e-12 + y), y(0) = 1": lambda t: np.maximum(1 - t, 0),  # it stops just short of the pole
+    "y' = sin(t - 3)/(t - 3), y(0) = 0": lambda t: sici(t - 3)[0] + sici(3)[0],
+    "y' = sin(t)/(t - π), y(0) = 0": lambda t: -sici(t - np.pi)[0] - sici(np.pi)[0],  # the zeros differ by a rounding
+    "y' = sin(t - 3) * (1/(t - 3)), y(0) = 0": lambda t: sici(t - 3)[0] + sici(3)[0],
+    "y' = arctan(1/(t - 3)), y(0) = 0": lambda t: integral_of_arccot(t - 3) - integral_of_arccot(-3),
+    "y' = (|t - 3| + t - 3)/(t - 3), y(0) = 0": lambda t: 2 * np.maximum(t - 3, 0),
+    "v' = |v|/v - 2, v(0) = 1": lambda t: np.minimum(1 - t, 3 - 3 * t),
+    "v' = -|v|/v, v(0) = 1": lambda t: np.maximum(1 - t, 0),
+    "y' = 1 - 2exp(-((y - 3)/1e-7)^2), y(0) = 0": lambda t: np.minimum(t, 3),  # a narrow zone holds it for good
+    "u' = 1/(1 + 8e4(3 < u < 3.00001)), v' = -sign(v), u(0) = 0, v(0) = 1": lambda t: np.interp(
+        t, [0, 3, 3.80001, 10], [0, 3, 3.00001, 9.2]
+    ),
+    "v' = -sign(v)*(1 + |v|), v(0) = 1": lambda t: np.maximum(2 * np.exp(-t) - 1, 0),  # both turn at the switch
+    NERVE: hodgkin_huxley,
     "y' = 3y^(2/3), y(0) = 0": np.zeros_like,
     "y' = (t - 20)y, y(0) = 1, t < 40": lambda t: np.exp(t**2 / 2 - 20 * t),
     "y' = sin(50t), y(0) = 1e6": lambda t: 1e6 + (1 - np.cos(50 * t)) / 50,

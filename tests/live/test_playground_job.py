@@ -87,6 +87,7 @@ def test_the_chosen_n_gives_the_band_of_that_n_so_a_link_can_name_it(node):
         ("y' = 1/(1 - t)^2", {}, BLOWS_UP + "t = 1:"),
         ("y' = tan(t)", {}, BLOWS_UP + "t = 1.57:"),  # as slowly as a logarithm
         ("y' = exp(y)", {}, BLOWS_UP + "t = 0.37:"),  # 1/e
+        ("y' = 1 + exp(1e5(y - 5))", {}, BLOWS_UP + "t = 4:"),  # all at once, and with no divisor
         ("dy/dx = 1 + y^2", {}, BLOWS_UP + "x = 0.79:"),  # π/4
         ("y' = -y^2", {"to": "-5"}, BLOWS_UP + "t = −1:"),
         ("y' = y^2", {"from": "2000", "to": "2010"}, BLOWS_UP + "t = 2001:"),
@@ -102,6 +103,26 @@ def test_a_solution_that_stops_is_named_with_its_time_whatever_the_scheme(node, 
 
 
 @pytest.mark.parametrize(
+    ("text", "time", "quotient"),
+    [
+        ("y' = -y/(1e-15 + y)", 1, "-y / (1e-15 + y)"),  # it turns within the shortest step
+        ("y' = 1 + 1e-9/(t - 3.3)", 3.3, "1e-9 / (t - 3.3)"),
+        ("y' = 1 + 1e-9*(t - 3.3)^(-1)", 3.3, "(t - 3.3)^-1"),
+        ("y' = 1 + 1e-9*tan(t)", 1.57, "tan(t)"),
+        ("y' = 1 - 1e-20/(y - 3.3)^2", 2.3, "1e-20 / (y - 3.3)^2"),  # the divisor keeps its sign
+        ("y' = y/(t - 3.3)", 3.3, "y / (t - 3.3)"),  # the slope is bounded along the solution, here and below
+        ("y' = -y/|t - 3.3|", 3.3, "-y / abs(t - 3.3)"),
+        ("y' = y/(x - 3.3), x' = 1, x(0) = 0", 3.3, "y / (x - 3.3)"),
+        ("y' = y/(t + 3.3), t from 0 to -10", "−3.3", "y / (t + 3.3)"),
+        ("v' = -|v|/v + 1e-9/(t - 3.3), v(0) = 1", 3.3, "1e-9 / (t - 3.3)"),  # during a slide
+    ],
+)
+def test_a_pole_that_a_step_can_pass_leaves_no_band(node, text, time, quotient):
+    [error] = results(node, text)["errors"]
+    assert error["text"].startswith(f"Near t = {time} the solution meets a pole of {quotient},")
+
+
+@pytest.mark.parametrize(
     ("text", "to", "said"),
     [
         ("y' = y", "1000", "outgrows the computer’s numbers near t = 710"),
@@ -109,6 +130,7 @@ def test_a_solution_that_stops_is_named_with_its_time_whatever_the_scheme(node, 
         ("y' = y/(2 - t)", "10", "blows up"),
         ("y' = y + 1/(t - 9.1)", "10", "blows up near t = 9.1"),  # y outweighs the pole until very near it
         ("y' = -1/y", "10", "ends"),
+        ("y' = y/(t - 3.3)", "10", "meets a pole"),
         ("x' = 10(y - x); y' = x(28 - z) - y; z' = x y - 8z/3", "50", "too sensitive"),
     ],
 )
@@ -182,6 +204,11 @@ def test_where_equal_steps_cannot_do_the_job_it_says_where_and_offers_the_guided
     [trouble] = troubles(results(node, text, scheme=scheme))
     assert re.search(f"Near {time}.* within one step", trouble["text"])
     assert "guided_band" in trouble["cures"][0]["label"]
+
+
+def test_a_slide_does_not_hop_over_the_narrow_zone_that_holds_the_solution(node):
+    [error] = results(node, "y' = 1 - 2(3 < y < 3.000001), y(0) = 0")["errors"]
+    assert "follows it only up to t = 3" in error["text"]
 
 
 def test_a_tank_that_runs_dry_is_not_called_stiff(node):

@@ -21,6 +21,7 @@ function simulate(settings, kept) {
     field,
     features: [SWITCH],
     watch: (t) => [t - settings.lockdown],
+    quotients: [],
   };
   return calibrate(problem, { ...settings, scheme: "RK", noise: "uniform", draw: 0 }, kept);
 }

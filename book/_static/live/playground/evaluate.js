@@ -1,6 +1,5 @@
-// Turns a system's trees into a problem for the engine. No code is generated: a fixed loop walks a list of numbers.
+// Turns a system's trees into a problem for the engine. No code is generated: a fixed loop walks a list of instructions.
 
-import { slopeAt } from "../numerics/engine.js";
 import { brownianPath } from "./brownian.js";
 import { BASE_FEATURE, COMPARISONS, CONSTANTS, FUNCTIONS, SIGN_FEATURES } from "./functions.js";
 import { asText } from "./print.js";
@@ -8,19 +7,21 @@ import { Mistake } from "./reading/mistake.js";
 import { readConstant } from "./reading/system.js";
 
 const OPERATIONS = ["+", "-", "*", "/", "negate", "square", "sin", "cos", "call"];
+const VANISH_WITH_FIRST = ["/", "^", "negate", "abs", "sqrt"]; // these are 0 where their first argument is
 
 /** As in C and Python, where 1 to any power is 1. */
 const power = (base, exponent) =>
   base === 1 || (base === -1 && Math.abs(exponent) === Infinity) ? 1 : base ** exponent;
 
-/** Each instruction is five numbers: the operation, the cells of its result and its arguments, and a function. */
-function execute(code, cells, functions) {
-  for (let i = 0; i < code.length; i += 5) {
-    const a = cells[code[i + 2]];
-    const b = cells[code[i + 3]];
+/** An instruction has the `code` of its operation, the cells `a` and `b` of its arguments, and the `cell` of its result. */
+function execute(instructions, first, cells) {
+  for (let i = first; i < instructions.length; i++) {
+    const instruction = instructions[i];
+    const a = cells[instruction.a];
+    const b = cells[instruction.b];
     let value;
     // biome-ignore format: a table, in the order of OPERATIONS
-    switch (code[i]) {
+    switch (instruction.code) {
       case 0: value = a + b; break;
       case 1: value = a - b; break;
       case 2: value = a * b; break;
@@ -29,9 +30,9 @@ function execute(code, cells, functions) {
       case 5: value = a * a; break;
       case 6: value = Math.sin(a); break;
       case 7: value = Math.cos(a); break;
-      default: value = +functions[code[i + 4]](a, b);
+      default: value = +instruction.called(a, b);
     }
-    cells[code[i + 1]] = value;
+    cells[instruction.cell] = value;
   }
 }
 
@@ -43,8 +44,8 @@ const unless = (condition, value) => (condition ? 0 : value);
 class Tape {
   ofTime = []; // the instructions that depend on the time alone
   ofState = [];
-  functions = [];
-  operations = []; // each that varies, with its tree and its cells
+  operations = new Map(); // all of them, by the cell of the result
+  computed = new Map(); // the cells of the arithmetic so far, since a term often stands in two equations
 
   /** `meaningOf(name)` gives any other name as a number, as a tree, or as undefined for π and e. */
   constructor(variables, definitions, meaningOf, W) {
@@ -104,15 +105,20 @@ class Tape {
   instruct(tree, operation, [a, b = a], called) {
     const code = OPERATIONS.indexOf(operation);
     const list = this.lists[a] === this.ofState ? this.ofState : (this.lists[b] ?? this.lists[a]);
+    const instructionOn = (a, b, cell) => ({ code, a, b, cell, called, tree, ofState: list === this.ofState });
     if (!list) {
       const cells = Float64Array.of(0, this.cells[a], this.cells[b]);
-      execute(Int32Array.of(code, 0, 1, 2, 0), cells, [called]);
+      execute([instructionOn(1, 2, 0)], 0, cells);
       return this.constant(cells[0], tree);
     }
+    const term = `${a} ${operation} ${b}`;
+    if (this.computed.has(term)) return this.computed.get(term);
     const cell = this.cells.push(0) - 1;
+    const instruction = instructionOn(a, b, cell);
     this.lists[cell] = list;
-    list.push(code, cell, a, b, this.functions.push(called) - 1);
-    this.operations.push({ tree, operation, cell, a, b, ofState: list === this.ofState });
+    list.push(instruction);
+    this.operations.set(cell, instruction);
+    if (!called) this.computed.set(term, cell);
     return cell;
   }
 
@@ -123,8 +129,9 @@ class Tape {
 }
 
 /** The features of a tape's operations: see calibration/features.js. A square is never steep. */
-function featuresOf({ operations, lists, cells }) {
-  return operations.flatMap(({ tree, operation, a, b, ofState }) => {
+function featuresOf({ operations, lists }, cells) {
+  return [...operations.values()].flatMap(({ tree, code, a, b, ofState }) => {
+    const operation = OPERATIONS[code];
     if (operation === "square" || (operation === "/" && !lists[b])) return [];
     const isWhole = !lists[b] && Number.isInteger(cells[b]) && cells[b] > 0;
     const own = tree.kind === "call" ? FUNCTIONS.get(tree.name) : SIGN_FEATURES.get(tree.kind);
@@ -132,8 +139,37 @@ function featuresOf({ operations, lists, cells }) {
     return entries.map(({ feature, g = (value) => value }) => ({
       ...feature,
       ofState,
-      read: (now) => g(now[a], now[b]),
+      read: () => g(cells[a], cells[b]),
     }));
+  });
+}
+
+/** The cells whose zeros are those of this cell. Unlike x² or |x|, they change their sign there. */
+function factorsOf(product, { operations, lists }) {
+  const factors = [];
+  const parts = new Set([product]); // it grows while it is walked
+  for (const cell of parts) {
+    const { tree, a, b } = operations.get(cell) ?? {};
+    if (tree?.kind === "*") parts.add(a).add(b);
+    else if (VANISH_WITH_FIRST.includes(tree?.name ?? tree?.kind)) parts.add(a);
+    else if (lists[cell]) factors.push(cell);
+  }
+  return factors;
+}
+
+/** The operations that can have a pole, once for each factor of the divisor: see calibration/poles.js. */
+function quotientsOf(tape, cells, time) {
+  return [...tape.operations.values()].flatMap(({ tree, cell, a, b }) => {
+    const quotient = (argument, divisor) => ({
+      text: () => asText(tree, time),
+      ofState: tape.lists[argument] === tape.ofState,
+      divisor: () => divisor(cells[argument]),
+      value: () => cells[cell],
+    });
+    const over = (product) => factorsOf(product, tape).map((factor) => quotient(factor, (value) => value));
+    if (tree.kind === "/") return over(b);
+    if (tree.kind === "^" && (tape.lists[b] || cells[b] < 0)) return over(a);
+    return tree.name === "tan" ? [quotient(a, Math.cos)] : [];
   });
 }
 
@@ -144,13 +180,14 @@ export class TypedProblem {
     const variables = [system.time, ...system.components];
     const W = system.brownian && brownianPath(seed, span);
     const tape = new Tape(variables, system.definitions, (name) => parameters.get(name), W);
-    Object.assign(this, { y0, span, time: system.time, components: system.components, functions: tape.functions });
-    this.results = Int32Array.from(system.slopes, (tree) => tape.add(tree));
+    Object.assign(this, { y0, span, time: system.time, components: system.components });
+    this.results = system.slopes.map((tree) => tape.add(tree));
     this.cells = Float64Array.from(tape.cells).fill(Number.NaN, 0, 1);
-    this.ofTime = Int32Array.from(tape.ofTime);
-    this.ofState = Int32Array.from(tape.ofState);
-    this.operations = tape.operations;
-    this.features = featuresOf(tape);
+    this.instructions = [...tape.ofTime, ...tape.ofState];
+    this.firstOfState = tape.ofTime.length;
+    this.operations = [...tape.operations.values()];
+    this.features = featuresOf(tape, this.cells);
+    this.quotients = quotientsOf(tape, this.cells, system.time);
     this.lost = this.cells.slice(); // the cells when a slope last had no value at a finite state
   }
 
@@ -161,37 +198,41 @@ export class TypedProblem {
     return first && asText(first.tree, this.time);
   }
 
-  watch(t, y) {
-    if (this.features.length) slopeAt(this, t, y);
-    return this.features.map(({ read }) => read(this.cells));
+  watch() {
+    return this.features.map((feature) => feature.read());
   }
 
-  slope(k) {
+  noteFault() {
     const { cells, results } = this;
-    const value = cells[results[k]];
-    if (!Number.isFinite(value) && cells.subarray(1, results.length + 1).every(Number.isFinite)) this.lost.set(cells);
-    return value;
+    if (cells.subarray(1, results.length + 1).every(Number.isFinite)) this.lost.set(cells);
   }
 
   compute(t) {
     const { cells } = this;
     const isNewTime = t !== cells[0]; // an implicit step asks for one time again and again
     cells[0] = t;
-    if (isNewTime) execute(this.ofTime, cells, this.functions);
-    execute(this.ofState, cells, this.functions);
+    execute(this.instructions, isNewTime ? 0 : this.firstOfState, cells);
   }
 
   f(t, y) {
-    this.cells[1] = y;
+    const { cells, results } = this;
+    cells[1] = y;
     this.compute(t);
-    return this.slope(0);
+    const slope = cells[results[0]];
+    if (!Number.isFinite(slope)) this.noteFault();
+    return slope;
   }
 
   field(t, y, slope) {
     const { cells, results } = this;
-    for (let k = 0; k < results.length; k++) cells[k + 1] = y[k];
+    const d = results.length;
+    for (let k = 0; k < d; k++) cells[k + 1] = y[k];
     this.compute(t);
-    for (let k = 0; k < results.length; k++) slope[k] = this.slope(k);
+    for (let k = 0; k < d; k++) {
+      const value = cells[results[k]];
+      slope[k] = value;
+      if (!Number.isFinite(value)) this.noteFault();
+    }
   }
 }
 
