@@ -88,6 +88,8 @@ CLEAR = {
     "y' = e⁻ᵗ²": "y' = e^-t^2",
     "y' = k_{1 2} y": "y' = k_12 * y",
     "u'(r) = -u(r)/r, u(1) = 1": "u' = -u / r; from: 1; start.u: 1",
+    r"\dot{y}{(t)} = -k y{\left(t \right)}": "y' = -k * y",
+    r"y' = f{\left(y \right)}, f(y) = 1 - y": "y' = f(y); f(y) = 1 - y",
 }
 ASKED = {  # what is marked, and what each button leads to: a system, or a text with a further question
     "y' = 1/2y": ("1/2y", "y' = 1 / 2 * y", "y' = 1 / (2 * y)"),
@@ -207,7 +209,7 @@ ASKED = {  # what is marked, and what each button leads to: a system, or a text 
         "y' = if((t < 1), -y + 1, 0)",
         "y' = -y + if((t < 1), 1, 0)",
     ),
-    "y' = 0.1(6)": ("0.1(6)", "y' = 0.1 * 6", "y' = 0.1"),
+    "y' = 0.1(6)": ("0.1(6)", "y' = 0.1 * 6", "y' = 0.1^6"),
     "y' = E^t": ("E", "y' = e^t", "y' = E^t; value.E: 1"),
     "y' = φ(y - 1)": ("φ(y - 1)", "y' = φ*(y - 1)"),
     "y' = -y(y>0)": ("-y(y>0)", "y' = -y * (y > 0)", "y' = -y, y>0"),
@@ -279,6 +281,15 @@ ASKED = {  # what is marked, and what each button leads to: a system, or a text 
     "y' = k; k = 1.5×10 − 3": ("10 − 3", "y' = k; value.k: 0.0015", "y' = k; value.k: 12"),
     "y'' = -y; y(0) = [1 -1]": ("1 -1", "y'' = -y; y(0) = [1, -1]"),
     "y'' = -y, y(0) = 1 = y'(0)": ("= y'(0)", "y'' = -y; from: 0; start.y: 1; start.y': 1"),
+    "y' = (t >= 1) & (t <= 2)": ("&", "y' = (t >= 1) * (t <= 2)", "y' = (t >= 1); to: 2"),
+    "y' = ((t >= 1) && (t <= 2))": ("&&", "y' = (t >= 1) * (t <= 2)", "y' = ((t >= 1) ; (t <= 2))"),
+    "y' = -k[y - 20], k(t) = t": ("k[y - 20]", "y' = -k(t) * (y - 20); k(t) = t", "y' = -k(y - 20); k(t) = t"),
+    "y' = e y + e^{-t}, e = 0.5": ("e^{-t}", "y' = e * y + exp(-t); value.e: 0.5", "y' = e * y + e^-t; value.e: 0.5"),
+    r"V' + V = 12\,\mathrm{V}": (r"\mathrm{V}", "V' = 12 - V", "V' = 12 * V - V"),
+    "y' = 30⁰": ("30⁰", "y' = 30 * π / 180", "y' = 30"),
+    "y' = k; k = 2 × 10(-3)": ("10(-3)", "y' = k; value.k: -60", "y' = k; value.k: 0.002"),
+    "y' = 1 %\ny(0) = 2": ("1 %", "y' = 0.01; from: 0; start.y: 2", "y' = 1; from: 0; start.y: 2"),
+    "y' = -y, t = 0–10": ("0–10", "y' = -y; from: 0; to: 10"),
 }
 WRONG = {  # what is marked, and a part of the cure
     "y' = y(1 - y": ("(", "Add )"),
@@ -287,7 +298,11 @@ WRONG = {  # what is marked, and a part of the cure
     "y' = max(y)": ("max(y)", "two or more values"),
     "y' = max(1,000, y)": ("000", "no comma"),
     "y' = |2|y| - 1|": ("|", "abs"),
-    "y' = r(x* - y)": ("*", "star"),
+    "y' = r(x* - y)": ("*", "x*"),
+    "y' = (1 - y)^+ - y": ("+", "x⁺"),
+    "y' = k; k = 0.5 +- 0.1": ("-", "±"),
+    "y' = t\n---\ny": ("-", "sign"),
+    "y' = 1 if t and y > 0 else 0": ("t", "condition"),
     "y' = y'": ("y'", "right side"),
     "y' = z'": ("z'", "no equation"),
     "y' = 1e999": ("1e999", "too large"),
@@ -320,7 +335,7 @@ WRONG = {  # what is marked, and a part of the cure
     "y' = ℰ - E y": ("ℰ", "two shapes"),
     "y' = y³/₂": ("₂", "cannot read"),
     "y' = y/t½": ("½", "cannot read"),
-    "h' = cosh + 1": ("cosh", "brackets"),
+    "h' = cosh + 1": ("+", "brackets"),
     "y' = y, 0 < t < -∞": ("∞", "cannot read"),
     "y' = δ(t - 1)": ("δ(t - 1)", "impulses"),
     "V' = m(0.5) V; m(V) = a + 1; a = V^2": ("m(0.5)", "function of V"),
@@ -364,7 +379,7 @@ def test_it_marks_a_mistake_and_gives_the_cure(node):
 
 
 def test_the_limits_are_2000_characters_and_50_levels(node):
-    for before, after in ("(", ")"), ("sin(", ")"), ("-", ""), ("y^", ""), ("√", ""), ("sin ", ""), ("k(1+", ")"):
+    for before, after in ("(", ")"), ("sin(", ")"), ("y^", ""), ("√", ""), ("sin ", ""), ("k(1+", ")"):
         deepest, deeper = node.evaluate(READ, [f"y' = {before * count}y{after * count}" for count in (50, 51)])
         assert "printed" in deepest, before
         assert "50 levels" in deeper["cure"], before

@@ -14,10 +14,10 @@ const NO_CALL = "Is the bracket a factor? A function needs a line of its own, an
 export const isComparison = (tree) => nodesOf(tree).some(({ kind }) => COMPARISONS.has(kind));
 const isFenced = ({ tokens }) => is(tokens[0], "(", "[") && isBracketed(tokens);
 
-/** Brackets with no sign in them, or apart and with no name, may be there for another reason, as in k(t) and (2-14). */
+/** Brackets with no sign or no name in them may be there for another reason, as in k(t), 10(-3) and the label (2-14). */
 function isIdle(factor) {
   const lacks = (kind) => factor.tokens.slice(1, -1).every((token) => token.kind !== kind);
-  return isFenced(factor) && (lacks("sign") || (factor.tokens[0].spaced && lacks("word")));
+  return isFenced(factor) && (lacks("sign") || lacks("word"));
 }
 
 /** The y of -y². */
@@ -58,7 +58,8 @@ function checkJoint([left, ...rest], names) {
   if (isBracketed(right.tokens) && right.kind !== "choice" && isComparison(right)) return checkSwitch(left, right);
   if (name && isFenced(right) && (isIdle(right) || !isFactorOf(name, right, names)))
     throw askCall({ ...base, to: left.to }, right, names);
-  if (isIdle(right)) throw ask([left, right], ["$1*$2", ["$1", "A label: remove it"]]);
+  if (isIdle(right))
+    throw ask([left, right], ["$1*$2", right.tokens[0].spaced ? ["$1", "A label: remove it"] : "$1^$2"]);
   // Some books write sin(π/2)t for the sine of the whole product.
   const isPhase = base.kind === "call" && IS_WAVE.test(base.name) && !names.varies(base);
   const end = rest.findIndex((factor) => names.varies(factor));

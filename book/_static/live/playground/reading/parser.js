@@ -12,6 +12,8 @@ const CLOSING = { "(": ")", "[": "]", "{": "}", "|": "|" };
 const COMPARISONS = { "<": "<", "≤": "<=", ">": ">", "≥": ">=", "=": "==", "≠": "!=" };
 const ROOTS = { "√": "sqrt", "∛": "cbrt" };
 const TIMES = ["*", "·"];
+const NO_CONDITION = "Write a condition here, such as t < 5.";
+const STRAY_SIGN = "Put a value with a sign in brackets. The page has no ±, no x⁺ and no x*.";
 export const KEYWORDS = ["if", "else", "otherwise", "and", "or", "for", "when"];
 /** How many values the functions take that are such only before a bracket. min and max take two or more. */
 export const COUNTS = new Map(Object.entries({ step: 1, mod: 2, pow: 2, if: 3 }));
@@ -110,7 +112,7 @@ class Parser {
       return value;
     }
     const test = this.condition();
-    if (!isComparison(test)) throw new Mistake(test, "Write a condition here, such as t < 5.");
+    if (!isComparison(test)) throw new Mistake(test, NO_CONDITION);
     this.skip(",", ";", "\n", ".", "else");
     if (!this.next || closes(this.next))
       throw ask([test], [["$1, 0 otherwise", "It is 0 there"]], "What is the value where no condition holds?");
@@ -119,7 +121,10 @@ class Parser {
   }
 
   condition() {
-    const left = productOf(this.list(() => this.comparison(), "and"));
+    const tests = this.list(() => this.comparison(), "and");
+    const stray = (tests.length > 1 || is(this.next, "or")) && tests.find((test) => !isComparison(test));
+    if (stray) throw new Mistake(stray, NO_CONDITION);
+    const left = productOf(tests);
     return this.take("or") ? callNode("max", [left, this.condition()], placeOf(left, this.last)) : left;
   }
 
@@ -144,8 +149,7 @@ class Parser {
     while (this.take(...TIMES, "/")) {
       const sign = this.last;
       const mayEndName = is(sign, "*") && !sign.spaced && isWord(this.tokens[this.position - 2]);
-      if (is(this.next, "+", "-") && (mayEndName || this.afterNext?.spaced))
-        throw new Mistake(sign, "Put a factor with a sign in brackets. A name cannot end in a star.");
+      if (mayEndName && is(this.next, "+", "-")) throw new Mistake(sign, STRAY_SIGN);
       const [first, ...rest] = this.factors();
       if (is(sign, "/") && rest.length) throw ask([tree, first, rest], ["($1/$2)$3", "$1/($2$3)"]);
       tree = is(sign, "/") ? join("/", tree, first) : productOf([tree, ...joined([first, ...rest], this.names)]);
@@ -186,8 +190,10 @@ class Parser {
   }
 
   signed() {
+    const followsSign = is(this.last, ...TIMES, ..."+-/^√∛") || (isWord(this.last) && isFunction(this.last.text));
     const sign = this.take("+", "-");
     if (!sign) return this.power();
+    if (followsSign && (this.next?.spaced || is(this.next, "+", "-"))) throw new Mistake(sign, STRAY_SIGN);
     const tree = this.part(() => this.signed());
     return is(sign, "-") ? node("negate", [tree], placeOf(sign, tree)) : placed(tree, placeOf(sign, tree));
   }
@@ -202,6 +208,14 @@ class Parser {
     const exponent = this.part(() => this.signed());
     if (!isBracketed(exponent.tokens) && this.mayExtend(exponent, base.kind === "number" || isE ? base : null))
       throw ask([base, exponent, this.rest()], ["$1^{$2}$3", "$1^{$2$3}"]);
+    if (is(first, "e") && !isE && this.names.varies(exponent))
+      throw ask(
+        [base, caret, exponent],
+        [
+          [" exp($3)", "Euler’s number"],
+          ["($1)$2$3", "The e of this text"],
+        ],
+      );
     // Some books write ln(1 + y)² for the logarithm of the square.
     if (base.kind === "call" && (IS_WAVE.test(first.text) || is(first, "ln")) && isSum(base.args[0]))
       throw ask([first, base.args[0], [caret, exponent]], ["($1$2)$3", "$1($2$3)"]);
@@ -306,9 +320,8 @@ class Parser {
         placeOf(word, exponent),
         "Write a power after the function’s brackets, and an inverse by name.",
       );
-    // Braces after \sin do not show in print, so they end its argument only around a bracket.
-    const hidesEnd = is(this.next, "{") && (IS_WAVE.test(name) || name === "ln") && !is(this.afterNext, "(");
-    const isFenced = opens(this.next) && !hidesEnd;
+    // Braces after \sin do not show in print, so they do not end its argument.
+    const isFenced = opens(this.next) && !(is(this.next, "{") && (IS_WAVE.test(name) || name === "ln"));
     const args = isFenced ? this.values(word, 1) : [this.bareArgument(name, placeOf(word, this.last))];
     const call = builtIn(name, args, placeOf(word, this.last));
     return exponent ? join("^", call, exponent) : call;
@@ -317,8 +330,6 @@ class Parser {
   /** A function without brackets takes one factor. A wave also takes constant factors before it, as in sin 2πt. */
   bareArgument(name, head) {
     const { names } = this;
-    if (is(this.next, "+", "-") && this.afterNext?.spaced)
-      throw new Mistake(head, `Put the value of ${name} in brackets after it.`);
     const factors = this.factors({ upToFunction: true });
     const [scales, last] = [factors.slice(0, -1), factors.at(-1)];
     const readings = ["$1($2)$3", "$1($2$3)"];
@@ -354,18 +365,19 @@ class Parser {
     return isBrownian ? node("W", [], placeOf(word, this.last)) : placed(tree, placeOf(word, this.last));
   }
 
-  /** F stands for F(t), if its variables are the time or unknowns. Square brackets always hold a function's values. */
+  /** F stands for F(t), if its variables are the time or unknowns. */
   application(word, { name, variables, hasUsual }) {
     const { names } = this;
     const usual = variables.map((each) => nameNode(each, word));
-    const open = this.next;
-    const args = hasUsual && !is(open, "(", "[") ? usual : this.values(word, variables.length);
+    const { next: open, position: start } = this;
+    const args = hasUsual && !opens(open) ? usual : this.values(word, variables.length);
     const [value] = args;
-    // With r(t) = …, the text r(N/K) may be r(t) times N/K.
+    // With r(t) = …, the text r(N/K) may be r(t) times N/K. Doubled brackets say that it is not.
+    const isDoubled = opens(open) && isBracketed(this.tokens.slice(start + 1, this.position - 1));
     const isOfTime = nodesOf(value).some((each) => each.name === names.time) && !names.mentions(value, "unknown");
     const isArgument = names.isNumeral(value) || (variables[0] === names.time ? isOfTime : value.kind === "name");
-    if (hasUsual && is(open, "(") && args.length === 1 && !isArgument)
-      throw ask([word, open, { from: open.to, to: this.last.from }, this.last], ["$1*$2$3$4", "$1[$3]"]);
+    if (hasUsual && opens(open) && !isDoubled && args.length === 1 && !isArgument)
+      throw ask([word, open, { from: open.to, to: this.last.from }, this.last], ["$1*$2$3$4", "$1$2($3)$4"]);
     return node("apply", args, placeOf(word, this.last), { name });
   }
 }

@@ -62,7 +62,7 @@ function meaningsOf(word, allTokens, names) {
   const asName = { label: `One name, ${text}`, edits: [], values: [key] };
   if (isFunction(text.toLowerCase())) return [respelt("The function", text.toLowerCase()), asName];
   if (names.twinOf(text)) return [respelt("It is", names.twinOf(text)), asName];
-  const mayBeProduct = symbols.length <= LONGEST_PRODUCT || symbols.some(isFunction);
+  const mayBeProduct = symbols.join("") === text && (symbols.length <= LONGEST_PRODUCT || symbols.some(isFunction));
   return mayBeProduct ? [respelt("The product", symbols.join(" ")), asName] : [asName];
 }
 

@@ -77,6 +77,7 @@ const RULES = [
   [pattern(`${BREAK}+(?=')`), () => ""],
   [pattern(String.raw`${FRACTION}\s*(\d)\s*(\d)`), (_, above, below) => `${FRACTION}{${above}}{${below}}`],
   [pattern(String.raw`((?:sin|cos|tan)h?)${GAP}\^(?:-1(?![\d.])|\{-1\}|\(-1\))`), (_, name) => `arc${name}${BREAK}`],
+  [/(?<=\d)(?<!\b10)\^(?:[0o](?![\w.])|\{[0o]\})/g, () => "°"],
   [/(?<!e)\^[{(]+(?:iv|IV)[})]+/g, () => "^{(4)}"],
   [pattern(String.raw`${GAP}\^${GAP}\{${GAP}\(${GAP}(\w)${GAP}\)${GAP}\}`), (_, order) => `^{(${order})}`],
   [/(?:(?<=\()t *= *|(?<=[\dπ])\^?\{?[-+]\}?(?=\)))(?=[^(),]*\) *=)/g, () => ""], // y(t = 0) = 1 and y(0⁺) = 1

@@ -51,6 +51,14 @@ function tokenAt(text, position) {
   return [taken, { kind: number ? "number" : "sign", text: taken }];
 }
 
+/** SymPy writes y{(t)}. Braces around one bracket do not show in print, so they must not part it from its word. */
+function withoutBareBraces(tokens) {
+  const holdsBracket = (k) => is(tokens[k + 1], "(") && partnerOf(tokens, k) === partnerOf(tokens, k + 1) + 1;
+  const opening = [...tokens.keys()].filter((k) => is(tokens[k], "{") && isWord(tokens[k - 1]) && holdsBracket(k));
+  const bare = opening.flatMap((k) => [k, partnerOf(tokens, k)]);
+  return tokens.filter((_, k) => !bare.includes(k));
+}
+
 export function tokensOf(typed) {
   if (typed.length > MOST_CHARACTERS)
     throw new Mistake(
@@ -62,7 +70,7 @@ export function tokensOf(typed) {
   for (let position = 0; ; ) {
     const [gap] = Object.assign(SPACE, { lastIndex: position }).exec(text);
     position += gap.length;
-    if (position === text.length) return tokens;
+    if (position === text.length) return withoutBareBraces(tokens);
     const [taken, token] = tokenAt(text, position);
     const spaced = /\s/.test(gap) || !tokens.length || is(tokens.at(-1), "\n");
     const own = places.slice(position, position + taken.length);
