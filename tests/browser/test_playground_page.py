@@ -197,7 +197,7 @@ def test_the_page_chooses_n_until_the_reader_does(open_playground, address):
     assert playground.type("y' = -6y") == "done"
     chosen, [radius] = playground.steps, playground.numbers[0]
     assert radius < 0.05
-    expect(playground.verdict).to_have_text(f"The page chose n = {chosen} steps.")
+    expect(playground.verdict).to_have_text(f"The page chose n = {chosen} steps. More steps narrow the band.")
     assert f"n={chosen}," in playground.copy("Copy as Python")
     assert f"&n={chosen}&" in playground.copy("Copy link")
     playground.field("n").press("Home")

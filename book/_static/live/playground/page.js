@@ -162,7 +162,9 @@ export class Playground {
 
   show(state, { errors = [], warnings = [], remarks = [] } = {}) {
     const { auto, needsSteps, n } = this.settings;
-    const text = needsSteps ? "The page is choosing n…" : `The page chose n = ${formatCount(n)} steps.`;
+    const text = needsSteps
+      ? "The page is choosing n…"
+      : `The page chose n = ${formatCount(n)} steps. More steps narrow the band.`;
     const choice = auto && !errors.length ? [{ text }] : [];
     this.view.showVerdict(state, {
       errors,

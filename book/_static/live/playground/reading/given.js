@@ -3,6 +3,7 @@ import { asText } from "../print.js";
 import { neededBy } from "./definitions.js";
 import { ask, Mistake, REMOVE, replace } from "./mistake.js";
 import { readFormula } from "./parser.js";
+import { is } from "./tokens.js";
 import { nameNode, nodesOf } from "./trees.js";
 
 const NO_BOUNDARY = "The page does not solve boundary value problems.";
@@ -58,7 +59,11 @@ export function gatherStarts(statements, { names, components, definitions }) {
 function startsElsewhere(tokens, ends, start, time) {
   const spans = ends.filter((end) => end !== start).map((end) => `${time} from ${start} to ${end}`);
   const message = `The start values are at ${time} = ${start}, so the span must begin there. A switch is written as a factor, such as (${time} > 2).`;
-  return ask([tokens], ends.length ? spans.map((span) => [span, span]) : [REMOVE], message);
+  return ask(
+    [tokens],
+    ends.length ? spans.map((span) => [is(tokens[0], "from") ? `, ${span}` : span, span]) : [REMOVE],
+    message,
+  );
 }
 
 /** A Map with the givens "from" and "to", as far as the text sets them. */

@@ -9,7 +9,8 @@ export const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
 const NAMES_A_FACTOR = /^[abcdkmrKαβελμω](?![\p{L}])/u; // the letters that are taken for constants before a bracket
 const NAMES_AN_ANGLE = /^[αθφψ]/; // so that sin θ t may be t sin θ
 const NAMES_A_STEP = /^[HUuθΘ]_?(\d*π?)$/; // with its delay as an index
-const NO_CALL = "Is the bracket a factor? A function needs a line of its own, and there are no delays or impulses.";
+const NO_CALL =
+  "What does the bracket mean? A function needs a line of its own. Delay equations and impulses are not solved.";
 
 export const isComparison = (tree) => nodesOf(tree).some(({ kind }) => COMPARISONS.has(kind));
 const isFenced = ({ tokens }) => is(tokens[0], "(", "[") && isBracketed(tokens);

@@ -20,7 +20,7 @@ export function placeOf(...parts) {
 export const replace = ({ from, to }, text) => ({ from, to, text });
 
 /** The edits that rewrite some parts of the text by a template such as "$1/($2$3)", where $2 keeps the second part. */
-function editsOf(parts, template) {
+export function editsOf(parts, template) {
   const { from: start, to: end } = placeOf(parts);
   const edits = [];
   let from = start;
@@ -36,7 +36,7 @@ function editsOf(parts, template) {
 }
 
 /** A question about some parts of the text. Each reading is a template, alone or as [template, label]. */
-export function ask(parts, readings, message = "Which do you mean?") {
+export function ask(parts, readings, message = readings.length > 1 ? "Which do you mean?" : "Do you mean this?") {
   const offers = readings.map((reading) => {
     const [template, label] = [reading].flat();
     return { label, edits: editsOf(parts, template) };

@@ -277,11 +277,24 @@ class Parser {
     return inside;
   }
 
-  bracket() {
-    const open = this.next;
+  bracket({ isOfFraction = false } = {}) {
+    const { last: before, next: open, position: start } = this;
     const inside = this.enclosed(() => this.pieces(this.condition(), is(open, "{")));
+    const tokens = this.tokens.slice(start + 1, this.position - 1);
     if (is(open, "[") && inside.kind === "name" && this.names.varies(inside))
-      throw ask([open, inside, this.last], [" floor($2)", "($2)"]);
+      throw ask([open, tokens, this.last], [" floor($2)", "($2)"]);
+    // In LaTeX, plain braces do not show, so that {3x}^2 prints as 3x².
+    const mayNotShow = is(open, "{") && open.to - open.from === 1 && !isOfFraction && !is(before, "^");
+    const isAlone = (!before || opens(before)) && (!this.next || closes(this.next));
+    const groups = isSum(inside) || is(tokens[0], "+", "-") || (inside.kind === "*" && is(this.next, "^"));
+    if (mayNotShow && groups && !isAlone && inside.kind !== "choice" && !isBracketed(tokens))
+      throw ask(
+        [open, tokens, this.last],
+        [
+          ["($2)", "The braces are brackets"],
+          [" $2", "They do not show"],
+        ],
+      );
     const place = placeOf(open, this.last);
     return is(open, "|") ? callNode("abs", [inside], place) : placed(inside, place);
   }
@@ -289,7 +302,8 @@ class Parser {
   fraction() {
     const sign = this.take(FRACTION);
     const half = () => {
-      if (is(this.next, "{") || (this.next?.text.length === 1 && !is(this.next, FRACTION))) return this.atom();
+      if (is(this.next, "{")) return this.bracket({ isOfFraction: true });
+      if (this.next?.text.length === 1 && !is(this.next, FRACTION)) return this.atom();
       throw new Mistake(sign, "Put both parts of this fraction in braces.");
     };
     return node("/", [half(), half()], placeOf(sign, this.last));

@@ -1,10 +1,10 @@
 // Marks what is no formula: units and words. Each comes with a rewriting.
 import { isFunction } from "../functions.js";
-import { ask, Mistake, placeOf, replace } from "./mistake.js";
+import { ask, editsOf, Mistake, placeOf, replace } from "./mistake.js";
 import { looksLikeEnglish, shown, symbolsIn } from "./names.js";
 import { COUNTS, KEYWORDS } from "./parser.js";
 import { FRACTION } from "./spelling.js";
-import { closes, is, isRelation, isWord, matchShape, opens } from "./tokens.js";
+import { closes, is, isRelation, isWord, matchShape, opens, written } from "./tokens.js";
 
 const NO_WORDS = "The page does not read words. If these say something about the numbers, write that as a formula.";
 const NO_UNITS =
@@ -23,14 +23,14 @@ const PHRASE = "(?:^a(?=s[awn]*s))?(?:[s:][-awn]*)*S(?:[-awn]*[s:])*";
 
 /** The reading of a number with a unit such as mA in the unit without the prefix. */
 function conversions(number, unit) {
-  const [digits, symbol] = [number, unit].map((tokens) => tokens.map(({ text }) => text).join(""));
+  const [digits, symbol] = [number, unit].map(written);
   const [, prefix, base] = /^([pnμumckM])([AVFHΩsmNWJ]|Hz)$/.exec(symbol) ?? (symbol === "g" ? ["", "m", "kg"] : []);
   const value = Number((digits * 10 ** PREFIXES[prefix]).toPrecision(15));
   return Number.isNaN(value) ? [] : [[String(value), `Convert to ${base}: ${value}`]];
 }
 
 /** In a value such as "2 m", "12 sin(t) V" or "0.3/day", the names at the end may be a unit, whatever they mean. */
-export function checkUnit(tokens, names, isEquation = false) {
+export function unitIn(tokens, names, isEquation = false) {
   const variables = isEquation ? ["time", "unknown"] : ["time", "local"]; // m(0) = 2 m has a unit, and m' = 2 m has none
   const isOfFormula = (piece) => variables.includes(names.roleOf(piece)) || isFunction(piece) || COUNTS.has(piece);
   const isValue = !isEquation && !names.locals.length;
@@ -44,18 +44,32 @@ export function checkUnit(tokens, names, isEquation = false) {
     return token.spaced && "W";
   };
   const [, number, unit] = matchShape(tokens, WITH_UNIT, letterOf) ?? [];
-  if (!unit || number.filter(opens).length !== number.filter(closes).length) return;
-  const readings = [...conversions(number, unit), ["$1", "Remove the unit"], ["($1$2)", "It is part of the formula"]];
-  throw ask([number, unit], readings, NO_UNITS);
+  return unit && number.filter(opens).length === number.filter(closes).length && [number, unit];
+}
+
+/** Units go one by one while any has a prefix, since removing that could hide a factor of 1,000. */
+export function checkUnits(quantities) {
+  if (!quantities.length) return;
+  const [first] = quantities;
+  const question = ask(
+    first,
+    [...conversions(...first), ["$1", "Remove the unit"], ["($1$2)", "It is part of the formula"]],
+    NO_UNITS,
+  );
+  if (quantities.length > 1 && !quantities.some((each) => conversions(...each).length)) {
+    const label = `Remove all: ${quantities.map(([, unit]) => written(unit)).join(", ")}`;
+    question.offers.splice(1, 0, { label, edits: quantities.flatMap((each) => editsOf(each, "$1")) });
+  }
+  throw question;
 }
 
 /** The meanings of one word with no single reading. Each applies wherever the word stands. */
 function meaningsOf(word, allTokens, names) {
   const { text } = word;
   const repeats = allTokens.filter((token) => token.text === text && !token.by);
-  const respelt = (label, written) => ({
-    label: `${label} ${written}`,
-    edits: repeats.map(({ places }) => replace(placeOf(places.slice(0, text.length)), written)),
+  const respelt = (label, spelling) => ({
+    label: `${label} ${spelling}`,
+    edits: repeats.map(({ places }) => replace(placeOf(places.slice(0, text.length)), spelling)),
   });
   const symbols = symbolsIn(word);
   const key = repeats.some(({ order }) => order) ? `start.${text}` : `value.${shown(text)}`;

@@ -46,7 +46,7 @@ const pattern = (source) => new RegExp(source, "gu");
 const RULES = [
   [/#.*/g, () => ""],
   [pattern(FRACTION), () => "/"],
-  [pattern(`${RAISED}(?:\\.?${RAISED})*`), (raised) => `^{${plain(raised).replace(/(?<=\p{L})\d/gu, "^$&")}}`],
+  [pattern(`${RAISED}(?:\\.?${RAISED})*`), (raised) => `^{${plain(raised).replace(/(?<=\p{L})\d/gu, "^{$&}")}}`],
   [/(?<![/₀-₉]|\d[eE])[₀-₉]+(?<![₊₋ₐ-ₜᵢ-ᵥ][₀-₉]+)(?![₀-₉ₐ-ₜᵢ-ᵥ])/g, (digits) => plain(digits) + BREAK],
   [/[₀-₉₊₋ₐ-ₜᵢ-ᵥ]+/g, (lowered) => `_{${plain(lowered)}}`],
   // After a name or a bracket, as in t½, a fraction may be an index or a power, so it stays.
@@ -62,10 +62,11 @@ const RULES = [
   [/\\end\{d?cases\}|\\right\./g, () => "}"],
   [/\\(?:begin\{array\}\{\w*\}|(?:begin|end)\{(?:align|aligned|array|equation|gather|split)\*?\})/g, () => "\n"],
   [/\\\\\[\d+pt\]|\\(?:label|tag)\{[^{}]*\}/g, () => "\n"],
-  [/\\sqrt\[3\]/g, () => "∛"],
+  [/\\sqrt\[3\]|(?:sqrt|√)\[3\](?=[{(])/g, () => "∛"],
   [/\\(?!sqrt\s*\[)([A-Za-z]+|.|$)/gm, command],
   [pattern(`Δ${BREAK}${GAP}(?=${LETTER})`), () => "Δ"], // one word, since Δt is seldom a product
   [/(?<=\bbetween\b[^\n,;=]*)\band\b/g, () => "to"],
+  [/\bt_?span\b/g, () => "t"],
   [/\bbetween\b/g, () => "from"],
   [/\^\{('+|°)\}|\^([°'])|\{(,)\}/g, (_, ...signs) => signs.find(Boolean)],
   [pattern(`${BREAK}+(?=[_'])|(?<=_)${BREAK}+`), () => ""],

@@ -1,8 +1,19 @@
 // Parts the tokens into statements, and finds the shape of each. No shape depends on what a name means.
 import { placeOf } from "./mistake.js";
-import { is, isBracketed, isRelation, isWord, matchShape, opens, outermost, partnerOf, splitAt } from "./tokens.js";
+import {
+  is,
+  isBracketed,
+  isRelation,
+  isWord,
+  matchShape,
+  opens,
+  outermost,
+  partnerOf,
+  splitAt,
+  written,
+} from "./tokens.js";
 
-const ENDS = ["\n", ";", ",", "?", "&", "and", "with", "where", "for", "on", "over", "given"];
+const ENDS = ["\n", ";", ",", "&", "and", "with", "where", "for", "on", "over", "given"];
 const LONGER_ENDS = /^(?:subject to|given that|such that|(?:at|when)(?= [tx] =)) /;
 const PIECE_WORDS = ["if", "when", "else", "otherwise"];
 
@@ -16,7 +27,8 @@ function piecesOf(allTokens) {
     const last = opens(token) ? partnerOf(tokens, k) : k;
     const taken = tokens.slice(k, last + 1);
     const words = LONGER_ENDS.exec(`${token.text} ${next?.text} ${afterNext?.text}`)?.[0].trim();
-    const isFullStop = is(token, ".") && (!next || next.spaced || is(next, "\n"));
+    const endsLine = !next || is(next, "\n");
+    const isFullStop = is(token, ".") ? endsLine || next.spaced : is(token, "?") && (endsLine || isWord(next));
     const aligns = is(token, "&") && (is(next, ..."=+-*&") || is(piece.at(-1), "=") || !piece.length);
     if (is(token, "{") && !piece.length && taken.some((each) => is(each, "="))) tokens.splice(last, 1);
     else if (aligns || (is(token, ",") && !piece.length)) continue;
@@ -75,7 +87,7 @@ export function spanIn({ start, tokens: all }, time) {
   const startsWithProse = /^[A-Za-z]{2}/.test(tokens[0].text) && !is(tokens[0], "from", "pi");
   const mayBePoint = opens(tokens[0]) && !tokens.some(isRelation) && !is(start, "on", "over");
   if (!match || startsWithProse || mayBePoint) return null;
-  const unlessOpen = (end, open) => (open.includes(end.map(({ text }) => text).join("")) ? null : end);
+  const unlessOpen = (end, open) => (open.includes(written(end)) ? null : end);
   return { from: unlessOpen(match[1], ["", "-∞"]), to: unlessOpen(match[2], ["", "∞", "+∞"]) };
 }
 

@@ -2,14 +2,15 @@
 import { ask, Mistake, placeOf, REMOVE, replace } from "./mistake.js";
 import { isHighest } from "./sorting.js";
 import { headOf, isCase } from "./statements.js";
-import { closes, is, isNumber, isWord, matchShape, opens, outermost } from "./tokens.js";
+import { closes, is, isRelation, isWord, matchShape, opens, outermost, written } from "./tokens.js";
 
-const written = (tokens) => tokens.map(({ text, order = 0 }) => text + "'".repeat(order)).join("");
+const STATES_NOTHING =
+  "This is no equation, value or span. If it says something about the numbers, write that as a formula.";
 
-/** A line of a list may begin with a dash, or with a label such as (2) or a). */
+/** A line of a list may begin with a dash, or with a label such as (2), a) or "Prey:". */
 export function checkLabel({ tokens }) {
-  const [, label, next] = matchShape(tokens, /^(-|\(?[nw]+\)|[nw]:)([^=*/+])/) ?? [];
-  if (!next?.[0].spaced) return;
+  const [, label, next] = matchShape(tokens, /^(-|\(?[nw]+\)|[^=<>≤≥∈]+:)([^=*/+^])/) ?? [];
+  if (!next || !(next[0].spaced || opens(label[0]))) return;
   const readings = [["$2", "A label: remove it"]];
   if (is(label[0], "-")) readings.push(["-$2", "A minus"]);
   if (opens(label[0])) readings.push(["$1*$2", "A factor"]);
@@ -18,7 +19,7 @@ export function checkLabel({ tokens }) {
 
 /** In "I = 10 for 0 < t < 5", the range may be the span, or the time for which the value holds. */
 export function checkRange([value, range, ...later], time) {
-  if (!range?.span || !is(range.start, ",", "for", "on", "over")) return;
+  if (!range?.span || !is(range.start, ",", "for", "on", "over", "from", "where")) return;
   const isOfValue = value.kind === "definition" && (value.heads[0].inside || !is(range.start, ","));
   const hasMoreCases = isCase(...later) || is(later[0]?.tokens.at(-1), "otherwise");
   if (!isOfValue && !hasMoreCases) return;
@@ -54,18 +55,26 @@ export function checkBareStarts(statements, names) {
   throw new Mistake(placeOf(bare[0]), message, offers.length ? offers : [startingAt(0)]);
 }
 
-/** A statement without =. But y(3) and (0, 1) may say something about the span or the start. */
-function statesNothing(tokens, left, names) {
-  const message =
-    "This is no equation, value or span. If it says something about the numbers, write that as a formula.";
-  const isOpen = tokens.filter(opens).length > tokens.filter(closes).length;
-  if (isOpen) return new Mistake(tokens.find(opens), "This bracket is never closed.");
+/** Mark a statement that relates nothing, such as a sentence. Its last number may be the end of the span. */
+export function checkRelates({ tokens }, time) {
+  const isRequest = is(tokens.at(-1), "=") && closes(tokens.at(-2)); // y(3) = ?
+  if (!isRequest && tokens.some((token) => isRelation(token) || is(token, ","))) return;
+  const [, bracketed, number] =
+    matchShape(tokens, /w\(([^()]*[nπ][^()]*)\)=?$|(n)[^n]*$/, (token) => is(token, "π", "pi") && "π") ?? [];
+  const end = bracketed?.length ? bracketed : number;
+  const span = end && `${time} ≤ ${written(end)}`;
+  throw ask([tokens], end ? [REMOVE, [span, `Solve for ${span}`]] : [REMOVE], STATES_NOTHING);
+}
+
+/** A statement without =. But (0, 1) may be the span, or a point of the solution. */
+function withoutSign(tokens, names) {
   const [unknown] = names.withRole("unknown");
   const [, ...pair] = matchShape(tokens, /^(\()([^,]+),([^,]+)(\))$/) ?? [];
   if (pair.length && unknown) return ask(pair, [`${unknown.name}($2) = $3`, `${names.time} ∈ $1$2$3$4`]);
-  const { word, inside } = headOf(left) ?? {};
-  if (!inside?.some(isNumber) || names.roleOf(word.text) !== "unknown") return ask([tokens], [REMOVE], message);
-  return ask([word, inside, tokens.at(-1)], [[`${names.time} ≤ $2`, "Solve up to this time"], REMOVE], message);
+  const isOpen = tokens.filter(opens).length > tokens.filter(closes).length;
+  return isOpen
+    ? new Mistake(tokens.find(opens), "This bracket is never closed.")
+    : ask([tokens], [REMOVE], STATES_NOTHING);
 }
 
 function secondSign({ sides, signs, heads }) {
@@ -79,12 +88,11 @@ function secondSign({ sides, signs, heads }) {
 
 export function checkSides(statement, names) {
   const { kind, start, tokens, sides, signs } = statement;
-  if (sides.length === 2 && !sides[1].length && kind === "start") throw statesNothing(tokens, sides[0], names); // y(1) = ?
   if (sides.some((side) => !side.length)) throw new Mistake(signs[0], "Write something on both sides of this sign.");
   if (kind !== "equation") return;
-  if (sides.length !== 2) throw signs.length ? secondSign(statement) : statesNothing(tokens, tokens, names);
+  if (sides.length !== 2) throw signs.length ? secondSign(statement) : withoutSign(tokens, names);
   if (tokens.some(({ order }) => order)) return;
-  const message = "This equation has no derivative, and it gives no value to a new name.";
-  const asEnd = written(sides[0]) === names.time ? [[`, ${names.time} ≤ $2`, "It is the end of the span"]] : [];
-  throw ask([is(start, "at", "when") ? start : tokens[0], sides[1]], [...asEnd, REMOVE], message);
+  const parts = [is(start, "at", "when") ? start : tokens[0], sides[1]];
+  if (written(sides[0]) === names.time) throw ask(parts, [[`, ${names.time} ≤ $2`, "The end of the span"], REMOVE]);
+  throw ask(parts, [REMOVE], "This equation has no derivative, and it gives no value to a new name.");
 }

@@ -1,7 +1,7 @@
 // Cuts the text into tokens { kind, text, from, to, spaced }. The kind is "number", "word" or "sign".
 // A word has the `order` of its derivative, and after dy/dx also the variable that it is taken `by`.
 import { GREEK } from "../functions.js";
-import { Mistake, MOST_CHARACTERS } from "./mistake.js";
+import { Mistake, MOST_CHARACTERS, placeOf } from "./mistake.js";
 import { BREAK, FRACTION, GAP, LETTER, respelled } from "./spelling.js";
 
 const SPECIES = String.raw`\[${GAP}[A-Z][A-Za-z\d_${BREAK}]*\](?:_?0)?`; // a concentration, such as [NO_2]
@@ -53,10 +53,14 @@ function tokenAt(text, position) {
 
 /** SymPy writes y{(t)}. Braces around one bracket do not show in print, so they must not part it from its word. */
 function withoutBareBraces(tokens) {
-  const holdsBracket = (k) => is(tokens[k + 1], "(") && partnerOf(tokens, k) === partnerOf(tokens, k + 1) + 1;
-  const opening = [...tokens.keys()].filter((k) => is(tokens[k], "{") && isWord(tokens[k - 1]) && holdsBracket(k));
-  const bare = opening.flatMap((k) => [k, partnerOf(tokens, k)]);
-  return tokens.filter((_, k) => !bare.includes(k));
+  const holdsBracket = (k) => is(tokens[k + 1], "(") && is(tokens[partnerOf(tokens, k + 1) + 1], "}");
+  const merge = (k, text) => tokens.splice(k, 2, { ...tokens[k], ...placeOf(tokens.slice(k, k + 2)), text });
+  for (let k = 1; k < tokens.length; k++)
+    if (is(tokens[k], "{") && isWord(tokens[k - 1]) && holdsBracket(k)) {
+      merge(partnerOf(tokens, k) - 1, ")");
+      merge(k, "(");
+    }
+  return tokens;
 }
 
 export function tokensOf(typed) {
@@ -86,6 +90,7 @@ export const isWord = (token) => token?.kind === "word";
 export const isNumber = (token) => token?.kind === "number";
 export const opens = (token) => is(token, "(", "[", "{");
 export const closes = (token) => is(token, ")", "]", "}");
+export const written = (tokens) => tokens.map(({ text, order = 0 }) => text + "'".repeat(order)).join("");
 export const isRelation = (token) => is(token, "=", "<", "≤", ">", "≥", "≠", "∈");
 
 /** The position of the bracket that closes the one at `start`, or else the length. */
