@@ -19,8 +19,8 @@ export function checkLabel({ tokens }) {
 
 /** In "I = 10 for 0 < t < 5", the range may be the span, or the time for which the value holds. */
 export function checkRange([value, range, ...later], time) {
-  if (!range?.span || !is(range.start, ",", "for", "on", "over", "from", "where")) return;
-  const isOfValue = value.kind === "definition" && (value.heads[0].inside || !is(range.start, ","));
+  if (!range?.span || !is(range.start, ",", "and", "for", "on", "over", "from", "where")) return;
+  const isOfValue = value.kind === "definition" && (value.heads[0].inside || !is(range.start, ",", "and"));
   const hasMoreCases = isCase(...later) || is(later[0]?.tokens.at(-1), "otherwise");
   if (!isOfValue && !hasMoreCases) return;
   const { start, tokens, span } = range;
