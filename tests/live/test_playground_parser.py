@@ -94,6 +94,7 @@ CLEAR = {
     "y' = sqrt[3]{y}": "y' = cbrt(y)",
     "y' = e⁻ᵏ²ᵗ": "y' = e^(-k^2 * t)",
     "y' = -y, tspan = [0, 8]": "y' = -y; from: 0; to: 8",
+    "y' = y(1 - y)^2": "y' = y * (1 - y)^2",
 }
 ASKED = {  # what is marked, and what each button leads to: a system, or a text with a further question
     "y' = 1/2y": ("1/2y", "y' = 1 / 2 * y", "y' = 1 / (2 * y)"),
@@ -326,9 +327,20 @@ ASKED = {  # what is marked, and what each button leads to: a system, or a text 
         "y' = g - cy, g = (9.8 m/s^2), c = 0.2 1/s",
     ),
     "y' = I - y/R, I = 2 A, R = 5 kΩ": ("2 A", "y' = I - y/R, I = 2, R = 5 kΩ", "y' = I - y/R, I = (2 A), R = 5 kΩ"),
+    "x'' + ω(t)^2 x = 0, ω = 1 + t": ("ω(t)", "x'' = -ω^2 * x; ω = 1 + t", "x'' = -ω * t^2 * x; ω = 1 + t"),
+    "y' = 2/(1 + y(t - 2)^10) - y": ("y(t - 2)", "y' = 2 / (1 + y * (t - 2)^10) - y"),
+    "y' = y(0)^2 - y": ("y(0)", "y' = y^2 - y", "y' = y * 0^2 - y"),
+    "y' = y (t > 1)^2": ("y (t > 1)", "y' = y * (t > 1)^2", "y' = y; from: 1"),
+    "1. -y' = y": ("1", "y' = -y", "t ≤ 1. -y' = y"),
+    "m' = 1; y' = 9.8 m/s² - y": ("m/s²", "m' = 1; y' = 9.8 - y", "m' = 1; y' = 9.8 *m/s² - y"),
+    "y' = m(y - 10 m), m = 2": ("m", "y' = m * (y - 10); value.m: 2", "y' = m * (y - 10 * m); value.m: 2"),
+    "A' = -λA A": ("λA", "A' = -λ_A A", "A' = -λ * A * A"),
+    "y' = g tg y, g = 2": ("tg", "y' = g * t * g * y; value.g: 2", "y' = g tg y, g = 2\ntg = 1"),
+    "y' = -y, up to 2π": ("up to 2π", "y' = -y", "y' = -y; to: 2π"),
 }
 WRONG = {  # what is marked, and a part of the cure
     "y' = y(1 - y": ("(", "Add )"),
+    "y' = e^{-t}^2": ("^{-t}^2", "two powers"),
     "y' = y +": ("+", "missing after"),
     "y' = sin^-2(y)": ("sin^-2", "after the function"),
     "y' = max(y)": ("max(y)", "two or more values"),

@@ -12,6 +12,10 @@ const AT_END = raw`(?= *(?:$|[,;\n]))`;
 const WAVE = "(?:sin|cos|tan|sec|csc|cot)h?";
 const AS_NUMBER = "($1*10^{$3$4})$5";
 const AS_DIFFERENCE = "$1$2 $3 $4$5";
+const UNIT_OR_FACTOR = [
+  ["", "A unit: remove it"],
+  ["*$1", "A factor"],
+];
 
 const hasLetter = (names, [, , letter]) => names.isDeclared(letter);
 const hasIndexedLetter = (names, [, , letter, , digits]) => names.isDeclared(letter + digits);
@@ -28,7 +32,7 @@ const DOUBTS = [
   ["3.10^2", raw`${NUMBER}(\.)(10)(${POWER})`, ["$1*$3$4", "($1$2$3)$4"]],
   ["3x10^2", raw`${NUMBER} *(x) *(10${POWER})`, ["$1*$3", "$1$2*$3"]],
   ["10 000", raw`${NUMBER}( )(\d{3})(?!\d)`, ["$1$3", "$1*$3"]],
-  ["1½", raw`(?<![/^])${NUMBER}${GAP}(${FRACTION}\{\d+\}\{\d+\}|(?<= )\d+/\d+)`, ["($1 + $2)", "$1*($2)"]],
+  ["1½", raw`(?<![/^])${NUMBER}${GAP}(${FRACTION}(?: *\{ *\d+ *\}| *\d){2}|(?<= )\d+/\d+)`, ["($1 + $2)", "$1*($2)"]],
   ["3e-2t", raw`${NUMBER}(e)([-+])([\d.]+)( ?[tx]\b|${LETTER}|\([^()]*\))`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
   ["3e2t", raw`(?!1e)${NUMBER}(e)()([\d.]+)(${LETTER})`, [AS_NUMBER, "$1e^($4$5)"]],
   ["2E-3I", raw`${NUMBER}(E)([-+])(\d+)(${LETTER})`, [AS_NUMBER, AS_DIFFERENCE]],
@@ -48,7 +52,8 @@ const DOUBTS = [
   ["t = 0-10", raw`(?<=\bt *= *)(\d*\.?\d+)(-)([\d.]+)`, [["$1 to $3", "It is the span"]]],
   ["k = 1-5", raw`(?<=${LETTER} *= *)(\d*\.?\d+)(-)([\d.]+)${AT_END}`, ["$1", "$3", "$1 - $3"]],
   ["1(t - 2)", raw`${ALONE}(1)(\()(?=t\b[^<>≤≥()]*\))`, [["step$2", "The unit step"], ["$1*$2", "A factor"]]],
-  ["2 \\text{m}", raw`(?<=\d *)(${BREAK}[A-Za-cf-z]${BREAK})`, [["", "A unit: remove it"], ["*$1", "A factor"]]],
+  ["2 \\text{m}", raw`(?<=\d *)(${BREAK}[A-Za-cf-z]${BREAK})`, UNIT_OR_FACTOR],
+  ["y - 5 cm)", raw`(?<=\d )(\b(?:[cmk]m|m[VAs]|kg|m/s(?:${POWER})?)(?= *[-+)])|[mV](?=\)))`, UNIT_OR_FACTOR],
   ["+-", raw`(\+-)`, [["+", "Plus"], ["-", "Minus"]]],
   ["---(1)", raw`((?:-{2,}|\.{2,}|…) *\([\d.a-hiv]+\))`, [["", "A label: remove it"]]],
   ["y - (1)", raw`(- *\()([\d.]+)(\))${AT_END}`, [["", "A label: remove it"], "- $2"]],
@@ -57,7 +62,7 @@ const DOUBTS = [
   // A copy from print loses the height of a power or an index.
   ["10-3", raw`${ALONE}(?<!/)(10)(\s*-|(?<=[*·] ?10) *- )(\d+)`, ["$1^{-$3}", "($1) - $3"]],
   ["k-1", raw`\b(k)(-)([1-9])(?![\d.])`, ["$1_{-$3}", "$1 - $3"]],
-  ["βn n", raw`([α-ω])([a-z])(?=(?:\^\S+)?[ *]+\2\b)`, [["$1_$2", "An index"], ["$1 $2", "A factor"]], isNoName],
+  ["βn n", raw`([α-ω])([A-Za-z])(?=(?:\^\S+)?[ *·]*\2\b)`, [["$1_$2", "An index"], ["$1 $2", "A factor"]], isNoName],
   ["tan-1 y", raw`(${WAVE})${GAP}(-1)(?![\d.])`, [["$1^$2 ", "The inverse function"]]],
   ["cos2 t", raw`(${WAVE})${BREAK}?([2-9])(?![\d.])`, [["$1^$2 ", "As in cos²(t)"], ["$1 $2", "As in cos(2t)"]]],
 ].map(([, pattern, readings, applies = () => true]) => ({ pattern: new RegExp(pattern, "dgu"), readings, applies }));

@@ -2,7 +2,7 @@
 // side by side, so a joint is a product only if it can be none of those. Each factor is a tree with its `tokens`.
 import { COMPARISONS } from "../functions.js";
 import { ask } from "./mistake.js";
-import { is, isBracketed, isNumber } from "./tokens.js";
+import { is, isBracketed, isNumber, opens, partnerOf } from "./tokens.js";
 import { isSum, nodesOf } from "./trees.js";
 
 export const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
@@ -23,6 +23,13 @@ function isIdle(factor) {
 
 /** The y of -y². */
 const baseOf = (tree) => (["negate", "^"].includes(tree.kind) ? baseOf(tree.args[0]) : tree);
+
+/** The (t - 1) of (t - 1)², since a power does not change what the bracket is. Any other factor as it is. */
+function leadOf(factor) {
+  const { tokens, args } = factor;
+  if (!opens(tokens[0]) || isBracketed(tokens)) return factor;
+  return { ...args[0], tokens: tokens.slice(0, partnerOf(tokens, 0) + 1) };
+}
 
 /** Whether a bracket after a name can only be a factor, as in y(1 - y), and no value, as in y(t - 1) and f(y - 1). */
 function isFactorOf(name, bracket, names) {
@@ -52,7 +59,7 @@ function checkSwitch(left, { tokens }) {
 }
 
 function checkJoint([left, ...rest], names) {
-  const [right] = rest;
+  const right = leadOf(rest[0]);
   const base = baseOf(left);
   const name = (base.kind === "name" || (base.kind === "apply" && base.to < left.to)) && base.name;
   if (isNumber(right.tokens[0])) throw ask([left, right], ["$1*$2", "$1^{$2}"], "A sign is missing before a number.");

@@ -8,7 +8,7 @@ const SYMBOL = String.raw`${LETTER}(?:(?<=u)_\d+π|_?\d+|_${LETTER}\d*)?`; // on
 const IS_SYMBOL = new RegExp(String.raw`^(?:${SYMBOL}|\[.*\](?:_?0)?)$`, "u");
 const IS_USUAL = /^(?:[α-ω](?:_?\d+)?|e|W)$/; // a part of a word that needs no value to count as a name
 export const MAY_BE_VARIABLE = /^[xrszXθξτ]$/;
-const ENGLISH = /^(?:[A-Z]?[a-z]{4,}|[Tt]he|[LlSsGg]et|[Uu]se|has|are|per|[Ii][fnst]|o[fr]|an|to|[Ww]e)$/;
+const ENGLISH = /^(?:[A-Z]?[a-z]{4,}|[Tt]he|[LlSsGg]et|[Uu]se|has|are|per|[Ii][fnst]|o[fr]|an|to|[Ww]e|c?tg|lg)$/;
 
 /** Such a word is never taken apart without a question, even if each of its letters is a name. */
 export const looksLikeEnglish = (word) => ENGLISH.test(word) && !/(?:sin|cos|exp|omega)[tx]?$/.test(word);

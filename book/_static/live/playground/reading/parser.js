@@ -115,7 +115,11 @@ class Parser {
     if (!isComparison(test)) throw new Mistake(test, NO_CONDITION);
     this.skip(",", ";", "\n", ".", "else");
     if (!this.next || closes(this.next))
-      throw ask([test], [["$1, 0 otherwise", "It is 0 there"]], "What is the value where no condition holds?");
+      throw ask(
+        [test],
+        [["$1, 0 otherwise", "It is 0 there"]],
+        "Name a value for where no condition holds, even if that never happens.",
+      );
     const rest = this.pieces(this.sum(), true);
     return node("choice", [test, value, rest], placeOf(value, this.last));
   }
@@ -206,6 +210,8 @@ class Parser {
     const caret = this.take("^");
     if (!caret) return base;
     const exponent = this.part(() => this.signed());
+    if (is(exponent.tokens[0], "{") && !isBracketed(exponent.tokens))
+      throw new Mistake(placeOf(caret, exponent), "These are two powers in a row. Put brackets around the first.");
     if (!isBracketed(exponent.tokens) && this.mayExtend(exponent, base.kind === "number" || isE ? base : null))
       throw ask([base, exponent, this.rest()], ["$1^{$2}$3", "$1^{$2$3}"]);
     if (is(first, "e") && !isE && this.names.varies(exponent))

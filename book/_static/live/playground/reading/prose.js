@@ -57,7 +57,8 @@ export function checkUnits(quantities) {
     NO_UNITS,
   );
   if (quantities.length > 1 && !quantities.some((each) => conversions(...each).length)) {
-    const label = `Remove all: ${quantities.map(([, unit]) => written(unit)).join(", ")}`;
+    const units = new Set(quantities.map(([, unit]) => written(unit).replace(/[{}]/g, "")));
+    const label = `Remove all: ${[...units].join(", ")}`;
     question.offers.splice(1, 0, { label, edits: quantities.flatMap((each) => editsOf(each, "$1")) });
   }
   throw question;

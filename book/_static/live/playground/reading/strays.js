@@ -28,7 +28,7 @@ export function checkRange([value, range, ...later], time) {
   const parts = isInterval ? [start, span.from, span.to, tokens.at(-1)] : [start, tokens];
   const plain = isInterval ? `$2 ≤ ${time} ≤ $3` : "$2";
   const asSpan = [`; ${plain}`, "It is the span"];
-  throw ask(parts, [asSpan, [` if ${plain}`, "The value before it holds only then"]]);
+  throw ask(parts, [asSpan, [` if ${plain}`, "It says when the value holds"]]);
 }
 
 /** "f = 1 if t < 1 and f = 2 if t ≥ 1" is one value in pieces. */
@@ -60,7 +60,8 @@ export function checkRelates({ tokens }, time) {
   const isRequest = is(tokens.at(-1), "=") && closes(tokens.at(-2)); // y(3) = ?
   if (!isRequest && tokens.some((token) => isRelation(token) || is(token, ","))) return;
   const [, bracketed, number] =
-    matchShape(tokens, /w\(([^()]*[nπ][^()]*)\)=?$|(n)[^n]*$/, (token) => is(token, "π", "pi") && "π") ?? [];
+    matchShape(tokens, /w\(([^()]*[nπ][^()]*)\)=?$|([nπ][nπ/^*]*)[^nπ]*$/, (token) => is(token, "π", "pi") && "π") ??
+    [];
   const end = bracketed?.length ? bracketed : number;
   const span = end && `${time} ≤ ${written(end)}`;
   throw ask([tokens], end ? [REMOVE, [span, `Solve for ${span}`]] : [REMOVE], STATES_NOTHING);

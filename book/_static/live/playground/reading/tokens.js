@@ -23,7 +23,8 @@ const DERIVATIVES = [
 // A word stops before a derivative, as in Ldi/dt. Its primes may stand before its index or after it.
 const STEM = String.raw`${SPECIES}|${LETTER}(?:(?!d(?:\^?\d|\^\{\d\})?${NAME}/d)${LETTER}|[\d_])*`;
 const WORD = sticky(String.raw`(${STEM})(?:('+)(_\d+|_[a-z]+|\d+(?=${BREAK}))?|${BREAK}?\^\{\((\d)\)\})?`);
-const NUMBER = /(?:\d+(?:\.\d+|\.(?=e-?\d| ?[-+*/)]))?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?/y;
+// A dot may end a number before a sign, unless it ends the number of an exercise.
+const NUMBER = /(?:\d+(?:\.\d+|(?<!(?:^|[\n;])\s*\d+)\.(?=e-?\d| ?[-+*/)]))?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?/y;
 const SIGN = /\\[A-Za-z]+|\.\.+|[\s\S]/uy;
 const SPACE = sticky(String.raw`[ \t\r${BREAK}]*`);
 
