@@ -20,12 +20,14 @@ const UNIT_OR_FACTOR = [
 const hasLetter = (names, [, , letter]) => names.isDeclared(letter);
 const hasIndexedLetter = (names, [, , letter, , digits]) => names.isDeclared(letter + digits);
 const isNoName = (names, [whole]) => !names.isDeclared(whole);
+const rises = (_, [, first, , second]) => Number(first) < Number(second);
 const hasU = (_, { input }) => /\bu\b/.test(input);
 const isOfUnknown = (names, [whole, stem]) => whole.includes("'") && names.roleOf(stem) === "unknown";
 
 /** Each row has an example, a pattern, its readings, and perhaps a condition. $1 keeps the first group as it was typed. */
 // biome-ignore format: a table
 const DOUBTS = [
+  // Digits and their marks.
   ["1,000", raw`${UNLISTED}(,)(\d{3})(?!\d)`, ["$1$3", "$1.$3", "$1, $3"]],
   ["0,5", raw`${UNLISTED}(,)(\d+)`, ["$1.$3", "$1, $3"]],
   ["1·5", raw`${ALONE}(\d+)(·)(?!10\^)(\d+)`, ["$1.$3", "$1*$3"]],
@@ -33,30 +35,35 @@ const DOUBTS = [
   ["3x10^2", raw`${NUMBER} *(x) *(10${POWER})`, ["$1*$3", "$1$2*$3"]],
   ["10 000", raw`${NUMBER}( )(\d{3})(?!\d)`, ["$1$3", "$1*$3"]],
   ["1½", raw`(?<![/^])${NUMBER}${GAP}(${FRACTION}(?: *\{ *\d+ *\}| *\d){2}|(?<= )\d+/\d+)`, ["($1 + $2)", "$1*($2)"]],
+  ["[1 -1]", raw`(?<=\[)(-?[\d.]+)( +)(-?[\d.]+)(?=\])`, [["$1, $3", "Two values"]]],
+  // The e of a number may also be a name, or the base of a power.
   ["3e-2t", raw`${NUMBER}(e)([-+])([\d.]+)( ?[tx]\b|${LETTER}|\([^()]*\))`, [AS_NUMBER, AS_DIFFERENCE, "$1e^($3$4$5)"]],
   ["3e2t", raw`(?!1e)${NUMBER}(e)()([\d.]+)(${LETTER})`, [AS_NUMBER, "$1e^($4$5)"]],
   ["2E-3I", raw`${NUMBER}(E)([-+])(\d+)(${LETTER})`, [AS_NUMBER, AS_DIFFERENCE]],
   ["2E-3", raw`${NUMBER}([eE])([-+])(\d+)()`, [AS_NUMBER, AS_DIFFERENCE], hasLetter],
   ["2e1", raw`${NUMBER}([eE])()(\d+)()`, [AS_NUMBER, "$1 $2$4"], hasIndexedLetter],
-  ["[1 -1]", raw`(?<=\[)(-?[\d.]+)( +)(-?[\d.]+)(?=\])`, [["$1, $3", "Two values"]]],
+  // Angles and units within a formula.
   ["60°", raw`${ALONE}(?<!/)(\d[\d./]*)${GAP}(°)(?! ?[CF]\b)`, ["($1*π/180)", "$1"]],
-  ["sin 30", raw`(?<=${WAVE}${GAP}\(?)([1-9]\d+)(?= *(?:$|[-+),;\n]))`, ["($1*π/180)", "$1.0"]],
+  ["sin 30", raw`(?<=${WAVE}${GAP}[(\{]? *)([1-9]\d+)(?= *(?:$|[-+)\},;\n]))`, ["($1*π/180)", "$1.0"]],
   ["20 °C", raw`(° ?[CF])\b`, [["", "A unit: remove it"]]],
-  ["2 % rate", raw`(\S)( +)(%)(?! *(?:[,;.)]|$))`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
-  ["mu", raw`\b([mn])(u)\b`, ["$1 $2", "\\$1$2"], hasU],
+  ["2 \\text{m}", raw`(?<=\d *)(${BREAK}[A-Za-cf-z]${BREAK})`, UNIT_OR_FACTOR],
+  ["y - 5 cm)", raw`(?<=\d )(\b(?:[cmk]m|m[VAs]|kg|m/s(?:${POWER})?)(?= *[-+)])|[mV](?=\)))`, UNIT_OR_FACTOR],
+  // Derivatives, start values and ranges.
   ["y^(4)", raw`(?![te])(${LETTER}\w*)(${GAP}\^ *\( *)([1-9])( *\))`, ["$1^{($3)}", "$1^{$3}"]],
   ["y^{(n)}", raw`((?<=[)\}])\^\{\(|\^\{\((?=n))(\w)(\)\})`, [["^{$2}", "A power. Write a derivative as y⁽⁴⁾"]]],
   ["y'_0", `(${LETTER})('*)(_?0)${BREAK}?('*)`, ["$1$2$4(0)"], isOfUnknown],
+  ["t = 0-10", raw`(?<=\bt *= *)(\d*\.?\d+)(-)([\d.]+)`, [["$1 to $3", "It is the span"]]],
+  ["k = 1-5", raw`(?<=[^') ] *= *)(\d*\.?\d+)( *--? *)([\d.]+)(?=%|${AT_END}| and)`, ["$1", "$3", "($1 - $3)"], rises],
+  // Remarks and labels beside a formula.
+  ["2 % rate", raw`(\S)( +)(%)(?! *(?:[,;.)]|$))`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],
   ["ky (k = 2)", raw`(?<=[\p{L}\d)])( +\()(${INSIDE}=${INSIDE})(\))`, [[", $2", "A statement of its own"]]],
   ["(t > 1) & (t < 2)", raw`(?<=\)) *(&| and )(?= *\([^()]*[<>≤≥])`, [["*", "Both hold"], [";", "A new statement"]]],
-  ["t = 0-10", raw`(?<=\bt *= *)(\d*\.?\d+)(-)([\d.]+)`, [["$1 to $3", "It is the span"]]],
-  ["k = 1-5", raw`(?<=${LETTER} *= *)(\d*\.?\d+)(-)([\d.]+)${AT_END}`, ["$1", "$3", "$1 - $3"]],
-  ["1(t - 2)", raw`${ALONE}(1)(\()(?=t\b[^<>≤≥()]*\))`, [["step$2", "The unit step"], ["$1*$2", "A factor"]]],
-  ["2 \\text{m}", raw`(?<=\d *)(${BREAK}[A-Za-cf-z]${BREAK})`, UNIT_OR_FACTOR],
-  ["y - 5 cm)", raw`(?<=\d )(\b(?:[cmk]m|m[VAs]|kg|m/s(?:${POWER})?)(?= *[-+)])|[mV](?=\)))`, UNIT_OR_FACTOR],
-  ["+-", raw`(\+-)`, [["+", "Plus"], ["-", "Minus"]]],
   ["---(1)", raw`((?:-{2,}|\.{2,}|…) *\([\d.a-hiv]+\))`, [["", "A label: remove it"]]],
   ["y - (1)", raw`(- *\()([\d.]+)(\))${AT_END}`, [["", "A label: remove it"], "- $2"]],
+  // Signs and names with a second use.
+  ["mu", raw`\b([mn])(u)\b`, ["$1 $2", "\\$1$2"], hasU],
+  ["1(t - 2)", raw`${ALONE}(1)(\()(?=t\b[^<>≤≥()]*\))`, [["step$2", "The unit step"], ["$1*$2", "A factor"]]],
+  ["+-", raw`(\+-)`, [["+", "Plus"], ["-", "Minus"]]],
   ["2³√y", raw`(\^\{3\})(√)`, [["∛", "A cube root"], ["$1*$2", "A cube, times a square root"]]],
   ["2⁴√y", raw`(\^\{[4-9n]\})(√)`, [["$1*$2", "A power, times a square root. Write a higher root as y^(1/4)"]]],
   // A copy from print loses the height of a power or an index.
@@ -67,7 +74,7 @@ const DOUBTS = [
   ["cos2 t", raw`(${WAVE})${BREAK}?([2-9])(?![\d.])`, [["$1^$2 ", "As in cos²(t)"], ["$1 $2", "As in cos(2t)"]]],
 ].map(([, pattern, readings, applies = () => true]) => ({ pattern: new RegExp(pattern, "dgu"), readings, applies }));
 
-const VARIANT = /\\var[a-z]+|\\ell|\\mathcal\{\w\}|[ϵϑϰϖϱϕℓℬℰℱℋℐℒℳℛ𝒜-𝓏]/gu;
+const VARIANT = /\\var(?!pi)[a-z]+|\\ell|\\mathcal\{\w\}|[ϵϑϰϱϕℓℬℰℱℋℐℒℳℛ𝒜-𝓏]/gu;
 const DIFFERENTIAL = new RegExp(raw`(?<!(?:${LETTER}){3}|/)d(?![oe])(${LETTER})(?!${LETTER})`, "dgu");
 
 /** The typed place of some plain characters. */

@@ -21,6 +21,8 @@ function isIdle(factor) {
   return isFenced(factor) && (lacks("sign") || lacks("word"));
 }
 
+const unsigned = (tree) => (tree.kind === "negate" ? unsigned(tree.args[0]) : tree);
+
 /** The y of -y². */
 const baseOf = (tree) => (["negate", "^"].includes(tree.kind) ? baseOf(tree.args[0]) : tree);
 
@@ -68,11 +70,20 @@ function checkJoint([left, ...rest], names) {
     throw askCall({ ...base, to: left.to }, right, names);
   if (isIdle(right))
     throw ask([left, right], ["$1*$2", right.tokens[0].spaced ? ["$1", "A label: remove it"] : "$1^$2"]);
-  // Some books write sin(π/2)t for the sine of the whole product.
-  const isPhase = base.kind === "call" && IS_WAVE.test(base.name) && !names.varies(base);
+  checkPhase(left, rest, names);
+}
+
+/** Some books write sin(π/2)t for the sine of the whole product, and e^(-k/m)t for its exponential. */
+function checkPhase(left, rest, names) {
+  const head = unsigned(left);
+  const isWave = head.kind === "call" && IS_WAVE.test(head.name);
+  const isExponential = head.kind === "^" && head.args[0].name === "e" && is(left.tokens.at(-1), ")");
   const end = rest.findIndex((factor) => names.varies(factor));
-  if (isPhase && end >= 0 && baseOf(rest[end]).kind !== "call" && names.mentions(baseOf(rest[end]), "time"))
-    throw ask([{ ...base, to: base.args[0].from }, base.args[0], rest.slice(0, end + 1)], ["$1$2*$3", "$1($2$3)"]);
+  if (!(isWave || isExponential) || names.varies(head) || end < 0) return;
+  const varying = baseOf(rest[end]);
+  const bracket = head.args.at(-1);
+  if (varying.kind !== "call" && names.mentions(varying, "time"))
+    throw ask([{ ...head, to: bracket.from }, bracket, rest.slice(0, end + 1)], ["$1$2*$3", "$1($2$3)"]);
 }
 
 /** Whether a wave without brackets surely takes both factors, as in sin 2θ, cos ωt and sin π(t - 1). */

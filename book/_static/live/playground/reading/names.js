@@ -116,7 +116,8 @@ export class Names {
     const isWhole = (piece) => this.isDeclared(piece) || isFunction(piece);
     if (by || isWhole(text) || (text.length > 3 && GREEK.has(text))) return [text];
     const isUsual = (piece) => IS_USUAL.test(shown(piece)) || (piece === "x" && !this.isTimeStated);
-    const ways = this.spellings(text, (piece) => isWhole(piece) || isUsual(piece));
+    const keepsIndex = (pieces) => !word.isLowered || pieces.at(-1).includes("_");
+    const ways = this.spellings(text, (piece) => isWhole(piece) || isUsual(piece)).filter(keepsIndex);
     const isSure = ways.length === 1 && !looksLikeEnglish(text);
     if (isSure && (word.endsInPowerOfE || !this.mayHaveIndex(ways[0]))) return ways[0];
     return !ways.length && isSymbol(word) ? [text] : null;

@@ -1,14 +1,13 @@
 // Reads one formula into a tree, by the grammar in docs/playground-notation.md.
 // A divisor, an exponent or an argument without brackets has no clear end, so what follows it may raise a question.
 import { ALIASES, isFunction, RECIPROCALS } from "../functions.js";
+import { Cursor } from "./cursor.js";
 import { IS_WAVE, isComparison, isScaleOf, joined } from "./joints.js";
-import { ask, Mistake, placeOf, REMOVE, replace } from "./mistake.js";
+import { ask, Mistake, placeOf, replace } from "./mistake.js";
 import { FRACTION } from "./spelling.js";
 import { closes, is, isBracketed, isNumber, isWord, opens } from "./tokens.js";
 import { callNode, isSum, join, nameNode, node, nodesOf, numberNode, productOf } from "./trees.js";
 
-const MOST_LEVELS = 50;
-const CLOSING = { "(": ")", "[": "]", "{": "}", "|": "|" };
 const COMPARISONS = { "<": "<", "≤": "<=", ">": ">", "≥": ">=", "=": "==", "≠": "!=" };
 const ROOTS = { "√": "sqrt", "∛": "cbrt" };
 const TIMES = ["*", "·"];
@@ -41,64 +40,10 @@ function builtIn(name, args, place) {
   return callNode(ALIASES.get(name) ?? name, args, place);
 }
 
-class Parser {
-  position = 0;
-  levels = 0;
-  isInBars = false;
-
+class Parser extends Cursor {
   constructor(tokens, names, moments) {
-    Object.assign(this, { tokens: tokens.flatMap((token) => splitWord(token, names)), names, moments });
-  }
-
-  get next() {
-    return this.tokens[this.position];
-  }
-
-  get afterNext() {
-    return this.tokens[this.position + 1];
-  }
-
-  get last() {
-    return this.tokens[this.position - 1];
-  }
-
-  take(...texts) {
-    return is(this.next, ...texts) ? this.tokens[this.position++] : null;
-  }
-
-  skip(...texts) {
-    while (this.take(...texts));
-  }
-
-  /** Whether one of these signs comes next, with no space before it. */
-  touches(...texts) {
-    return is(this.next, ...texts) && !this.next.spaced;
-  }
-
-  /** The tree that `read` gives, one level deeper, with the `tokens` that it took. */
-  part(read) {
-    if (this.levels++ > MOST_LEVELS)
-      throw new Mistake(this.last, `This lies more than ${MOST_LEVELS} levels deep. Write it with less nesting.`);
-    const start = this.position;
-    const tree = read();
-    this.levels--;
-    return { ...tree, tokens: this.tokens.slice(start, this.position) };
-  }
-
-  /** What `read` gives, again and again while this sign follows. */
-  list(read, sign) {
-    const trees = [read()];
-    while (this.take(sign)) trees.push(read());
-    return trees;
-  }
-
-  unexpected() {
-    const { next, last } = this;
-    if (!next) return new Mistake(last, "A number or a name is missing after this.");
-    if (Object.hasOwn(COMPARISONS, next.text)) return new Mistake(next, "Put a comparison in brackets, as in (t < 5).");
-    // To remove a sign from between two terms would make them a product.
-    const isPunctuation = is(next, ..."•*.,:?)]}") && (!last || !this.afterNext);
-    return ask([next], isPunctuation ? [REMOVE] : [], "The page cannot read this here.");
+    super(tokens.flatMap((token) => splitWord(token, names)));
+    Object.assign(this, { names, moments });
   }
 
   /** A value, or a value in pieces. In a list of cases, a comma may stand for "if". */
@@ -206,7 +151,8 @@ class Parser {
     const first = this.next;
     const base = this.atom();
     const isE = is(first, "e") && this.names.isConstant("e");
-    if (isE && !is(this.next, "^") && this.tokens.length > 1) throw this.askE(base);
+    if (isE && !is(this.next, "^") && this.tokens.length > 1)
+      throw this.askE(base, this.startsFactor() || is(this.next, "-"));
     const caret = this.take("^");
     if (!caret) return base;
     const exponent = this.part(() => this.signed());
@@ -214,6 +160,7 @@ class Parser {
       throw new Mistake(placeOf(caret, exponent), "These are two powers in a row. Put brackets around the first.");
     if (!isBracketed(exponent.tokens) && this.mayExtend(exponent, base.kind === "number" || isE ? base : null))
       throw ask([base, exponent, this.rest()], ["$1^{$2}$3", "$1^{$2$3}"]);
+    if (isE && exponent.value === 2) throw this.askE(base, false); // as of a charge
     if (is(first, "e") && !isE && this.names.varies(exponent))
       throw ask(
         [base, caret, exponent],
@@ -229,8 +176,7 @@ class Parser {
   }
 
   /** Without an exponent, e may be a parameter, or a copy from print may have flattened its power. */
-  askE(e) {
-    const mayBePower = this.startsFactor() || is(this.next, "-");
+  askE(e, mayBePower) {
     const asPower = mayBePower ? ask([e, this.rest()], [["$1^($2)", "A power of e"]]).offers : [];
     const asNumber = { label: "Euler’s number", edits: [replace(e, " exp(1)")] };
     const asParameter = { label: "Add a value for e", edits: [], values: ["value.e"] };
@@ -248,7 +194,10 @@ class Parser {
     if (this.startsFactor()) return !(this.startsFunction() && names.varies(exponent));
     // 2^-k*t may be a decay, but 10^-3*y is a number times y.
     if (this.touches(...TIMES)) return !names.varies(exponent) && numeral && numeral.value !== 10;
-    return this.touches("/") || (this.touches("+", "-") && (numeral?.name === "e" || !names.isNumeral(exponent)));
+    return (
+      this.touches("/") ||
+      (this.touches("+", "-") && (numeral?.name === "e" || exponent.value === 1 || !names.isNumeral(exponent)))
+    );
   }
 
   atom() {
@@ -267,20 +216,6 @@ class Parser {
     if (/^0\d/.test(token.text))
       throw new Mistake(token, "Write a number with no comma in it, and no 0 before its digits.");
     return numberNode(this.take("%") ? Number((value / 100).toPrecision(15)) : value, placeOf(token, this.last));
-  }
-
-  /** What `read` finds between a bracket and its partner. */
-  enclosed(read) {
-    const { isInBars, next: open } = this;
-    this.isInBars = is(open, "|");
-    this.position++;
-    this.skip("\n");
-    const inside = read();
-    this.skip("\n", ...(is(open, "{") ? [",", ".", ";"] : []));
-    if (!this.next) throw new Mistake(open, `This bracket is never closed. Add ${CLOSING[open.text]}.`);
-    if (!this.take(CLOSING[open.text])) throw this.unexpected();
-    this.isInBars = isInBars;
-    return inside;
   }
 
   bracket({ isOfFraction = false } = {}) {
@@ -335,7 +270,7 @@ class Parser {
       return builtIn(name, this.values(word, COUNTS.get(name)), placeOf(word, this.last));
     const exponent = this.take("^") && this.part(() => (is(this.next, "-") ? this.signed() : this.atom()));
     // In LaTeX, \sin^22t is sin²(2t).
-    if (exponent && (!(exponent.value < 10) || name === "exp"))
+    if (exponent && (!(exponent.value < 10) || ["exp", "sqrt"].includes(name)))
       throw new Mistake(
         placeOf(word, exponent),
         "Write a power after the function’s brackets, and an inverse by name.",
@@ -343,6 +278,8 @@ class Parser {
     // Braces after \sin do not show in print, so they do not end its argument.
     const isFenced = opens(this.next) && !(is(this.next, "{") && (IS_WAVE.test(name) || name === "ln"));
     const args = isFenced ? this.values(word, 1) : [this.bareArgument(name, placeOf(word, this.last))];
+    if (name === "sqrt" && is(this.last, "]") && !args[0].args.length && this.startsFactor())
+      throw new Mistake(placeOf(word, this.last), "Write a higher root as a power, such as y^(1/4).");
     const call = builtIn(name, args, placeOf(word, this.last));
     return exponent ? join("^", call, exponent) : call;
   }

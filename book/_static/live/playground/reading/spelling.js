@@ -28,7 +28,7 @@ const SIGNS = {
 };
 
 function command(typed, name) {
-  const greek = GREEK.get(name.replace(/^var/, ""));
+  const greek = GREEK.get(name.replace(/^var(?!pi)/, ""));
   if (greek) return BREAK + greek + BREAK;
   if (isFunction(name) || FUNCTIONS.has(name)) return BREAK + name + BREAK;
   return LAYOUT.test(name) ? "" : (COMMANDS.get(name) ?? typed);
@@ -52,7 +52,7 @@ const RULES = [
   // After a name or a bracket, as in t½, a fraction may be an index or a power, so it stays.
   [/(?<=^|[^\p{L})\]]|sin|cos|tan)[¼-¾⅐-⅞]/gu, (half) => `${FRACTION}{${plain(half).replace(FRACTION, "}{")}}`],
   [/º/g, () => "°"],
-  [/(?![\0-\x7f]|\p{Lm})[\p{L}\p{Nd}\p{Zs}]/gu, plain],
+  [/(?![\0-\x7fϖ]|\p{Lm})[\p{L}\p{Nd}\p{Zs}]/gu, plain],
   [/\*\*|\.[*/^]|[=:<>!~]=|&&|~\(|[^\w\s]/g, (sign) => SIGNS[sign] ?? sign],
   [/(?<!\\)\$/g, () => " "],
   [pattern(String.raw`(?<=\^)${FONT}`), () => "{"],

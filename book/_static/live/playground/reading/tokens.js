@@ -26,6 +26,7 @@ const WORD = sticky(String.raw`(${STEM})(?:('+)(_\d+|_[a-z]+|\d+(?=${BREAK}))?|$
 // A dot may end a number before a sign, unless it ends the number of an exercise.
 const NUMBER = /(?:\d+(?:\.\d+|(?<!(?:^|[\n;])\s*\d+)\.(?=e-?\d| ?[-+*/)]))?|(?<!\.)\.\d+)(?:[eE][-+]?\d+)?/y;
 const SIGN = /\\[A-Za-z]+|\.\.+|[\s\S]/uy;
+const POWER_OF_E = /^e\^(?!\{?\d(?![\w.]))/; // unlike that of Te⁴, where e may be an index
 const SPACE = sticky(String.raw`[ \t\r${BREAK}]*`);
 
 const digitIn = (power = "1") => Number(power.replace(/\D/g, ""));
@@ -80,7 +81,7 @@ export function tokensOf(typed) {
     const spaced = /\s/.test(gap) || !tokens.length || is(tokens.at(-1), "\n");
     const own = places.slice(position, position + taken.length);
     const isLowered = own[taken.indexOf("_")]?.from === own.at(-1).from; // as all of the index is in V_{max} and Vₘₐₓ
-    const endsInPowerOfE = text.startsWith("e^", position + taken.length - 1);
+    const endsInPowerOfE = POWER_OF_E.test(text.slice(position + taken.length - 1));
     tokens.push({ ...token, isLowered, endsInPowerOfE, from: own[0].from, to: own.at(-1).to, spaced, places: own });
     position += taken.length;
   }
