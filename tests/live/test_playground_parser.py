@@ -344,6 +344,8 @@ ASKED = {  # what is marked, and what each button leads to: a system, or a text 
     "r'' = -e²/r²": ("e", "r'' = -exp(1)^2 / r^2", "r'' = -e^2 / r^2; value.e: 1"),
     "y' = -e^(-k/2)t": ("e^(-k/2)t", "y' = -e^(-k / 2) * t", "y' = -e^(-k / 2 * t)"),
     r"y' = \sin{30}": ("30", "y' = sin(30 * π / 180)", "y' = sin(30)"),
+    "y' = y\n• y(0) = 1": ("• y", "y' = y; from: 0; start.y: 1"),
+    "y' = y, t = 0:0.1:5": (":0.1", "y' = y; from: 0; to: 5"),
 }
 WRONG = {  # what is marked, and a part of the cure
     "y' = y(1 - y": ("(", "Add )"),

@@ -53,6 +53,7 @@ const DOUBTS = [
   ["y^{(n)}", raw`((?<=[)\}])\^\{\(|\^\{\((?=n))(\w)(\)\})`, [["^{$2}", "A power. Write a derivative as y⁽⁴⁾"]]],
   ["y'_0", `(${LETTER})('*)(_?0)${BREAK}?('*)`, ["$1$2$4(0)"], isOfUnknown],
   ["t = 0-10", raw`(?<=\bt *= *)(\d*\.?\d+)(-)([\d.]+)`, [["$1 to $3", "It is the span"]]],
+  ["t = 0:0.1:5", raw`(?<=\bt *= *[\d.]+)(:[\d.]+)(?=:)`, [["", "A step: remove it, since n sets the steps"]]],
   ["k = 1-5", raw`(?<=[^') ] *= *)(\d*\.?\d+)( *--? *)([\d.]+)(?=%|${AT_END}| and)`, ["$1", "$3", "($1 - $3)"], rises],
   // Remarks and labels beside a formula.
   ["2 % rate", raw`(\S)( +)(%)(?! *(?:[,;.)]|$))`, [["$1$3", "Per cent"], ["$1 #", "A comment begins"]]],

@@ -7,9 +7,9 @@ import { closes, is, isRelation, isWord, matchShape, opens, outermost, written }
 const STATES_NOTHING =
   "This is no equation, value or span. If it says something about the numbers, write that as a formula.";
 
-/** A line of a list may begin with a dash, or with a label such as (2), a) or "Prey:". */
+/** A line of a list may begin with a dash or a bullet, or with a label such as (2), a) or "Prey:". */
 export function checkLabel({ tokens }) {
-  const [, label, next] = matchShape(tokens, /^(-|\(?[nw]+\)|[^=<>≤≥∈]+:)([^=*/+^])/) ?? [];
+  const [, label, next] = matchShape(tokens, /^([-•]|\(?[nw]+\)|[^=<>≤≥∈]+:)([^=*/+^])/) ?? [];
   if (!next || !(next[0].spaced || opens(label[0]))) return;
   const readings = [["$2", "A label: remove it"]];
   if (is(label[0], "-")) readings.push(["-$2", "A minus"]);
