@@ -18,7 +18,7 @@ FIRST_STEPS = 1024  # the least in that grid
 DOUBLINGS = 6  # before giving up
 LOOK_BACK = 2  # doublings over which a trend is judged, since chance can hide it over one
 STALLED = 0.9  # of the width, after those. Even at order 1/2 a half would be left, and in chaos all.
-MAX_VALUES = 8 * 10**7  # on one grid: 640 MB, of which a few copies are needed
+MAX_GRID = 8 * 10**7  # values on one grid: 640 MB, of which a few copies are needed
 
 SETTLED = 0.25  # of the run's error. A wider stand-in would make the band needlessly wide.
 # Of the solution's range. Grids that differ by more have not found the solution, as at a blow-up or in chaos.
@@ -31,7 +31,7 @@ def finer_band(
     """Return a band whose width is an estimate. `error_of(band)` gives the run's error (d,) against its centre."""
     # RK is the more accurate, but an equation that needs IE may be too stiff for it on any grid.
     scheme = IE if run.scheme == IE else RK
-    most_steps = min(check.MAX_STEPS, MAX_VALUES // run.d)
+    most_steps = min(check.MAX_STEPS, MAX_GRID // run.d)
     first_steps = min(max(FIRST_PARTS * run.n, FIRST_STEPS), most_steps // 2)
 
     def solved(steps: int) -> tuple[Array, Array]:

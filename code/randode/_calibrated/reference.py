@@ -13,7 +13,7 @@ from .._checks import Array, check, solution_values
 from .._guided import NoGuide, reference_band
 from .._paper import IE, Band, Run, Target, at_knots, fresh_path, interpolate, norm, summing_error, time_error
 from .._paper.newton import require_room_for_jacobians
-from .finer import PATHS, finer_band
+from .finer import MAX_GRID, PATHS, finer_band
 
 REFERENCE_SHARE = 0.01  # of ε: the chance that is allowed to the reference for missing the solution
 SHARPNESS = 0.02  # the reference's width, as a share of the run's error. It widens a band by about as much.
@@ -23,7 +23,6 @@ FINEST = 1e-12  # so that a run which is exact asks for nothing that rounding fo
 
 LEAST_PARTS = 8  # of one step
 LEAST_POINTS = 2048  # of the whole grid, so that a run of few steps is still searched closely
-MAX_GRID = 8 * 10**7  # values between the knots: 640 MB, of which a few copies are needed
 BATCH = 2**16  # values that are worked on at a time, so that no more copies are made
 SAME_START = 1e-6  # of the solution's size: y0 may be a rounded value of `exact`, but not another start
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from .._checks import Array, Tick
+from .._checks import DOUBLE, Array, Tick
 from .._paper import Run
 from .kicks import Kicks
 from .tracer.intervals import SIGNS, Enclosure
@@ -62,7 +62,7 @@ def _rounding_of_one_step(d: int) -> float:
     The longest sum, an entry of B·R·Bᵀ in `_spreads`, has d² terms. The 8 and the factor 4 leave room for the
     few other operations of a step.
     """
-    return (d + 8) ** 2 * 4 * float(np.finfo(float).eps)
+    return (d + 8) ** 2 * 4 * DOUBLE
 
 
 def _steps_in_a_group(n: int) -> int:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import TINY, Array, SolverError
+from .._checks import DOUBLE, TINY, Array, SolverError
 from .._checks.field import MixedPaths
 from .._paper import jacobian
 from .collocation import FAINTEST, INSET, Tolerance
@@ -122,7 +122,7 @@ def _cells(job: Job, guide: Guide, tolerance: Tolerance, steps: slice) -> Cells:
     outliers = times[(strays > reach).any(axis=2)].tolist()
 
     # f sees p rounded, the steps join only up to rounding, and so is the time known at which the slope changes.
-    in_p = (np.finfo(float).eps / 2 * sizes + faintest) * (sizes > 0)
+    in_p = (DOUBLE / 2 * sizes + faintest) * (sizes > 0)
     earlier = guide.curve(np.maximum(np.nextafter(start, -np.inf), job.start), 1)
     in_t = 2 * np.spacing(np.abs(start))[:, None] * np.abs(guide.curve(times[2], 1) - earlier)
     rounding = in_p + apply(np.abs(growth), in_p) + in_t

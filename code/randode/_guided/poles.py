@@ -8,6 +8,7 @@ import numpy as np
 
 from .guide import Step
 from .job import Job
+from .switches import bisect
 from .watch import look_at
 
 # A divisor may also vanish together with its dividend, as in sin(x)/x. So f is asked NEAR rounding units of t
@@ -25,13 +26,7 @@ def passes_pole(job: Job, step: Step, start: float, end: float) -> bool:
     if not job.divides or (first := signs(start)) == signs(end):
         return False
     distance = NEAR * job.grain(max(abs(start), abs(end)))
-    before, after = start, end
-    while after - before > distance:
-        middle = before + (after - before) / 2
-        if signs(middle) == first:
-            before = middle
-        else:
-            after = middle
+    before = bisect(job, lambda t: signs(t) == first, start, end, width=distance).before
     times = np.array([start, end, max(before - distance, start)])
     at_start, at_end, near = np.abs(job.try_f(times, step.y[:, None] + step.rise(times))).T
     return bool((near > TALL * np.maximum(at_start, at_end)).any())

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._checks import Array, SolverError, require_deterministic
+from .._checks import DOUBLE, Array, SolverError, require_deterministic
 from .._paper import Band, Promise, fitted_band
 from .cells import CELLS, Cells, measure
 from .collocation import Tolerance
@@ -173,7 +173,7 @@ class _Round:
 
 def _linear_reach(size: Array, wanted: Array) -> Array:
     """A component that is within rounding or tolerance of zero has no size of its own, and borrows the largest."""
-    is_nil = size <= np.maximum(wanted, np.finfo(float).eps / LINEAR_REACH * size.max())
+    is_nil = size <= np.maximum(wanted, DOUBLE / LINEAR_REACH * size.max())
     return np.where(is_nil, np.maximum(LINEAR_REACH * size.max(), wanted), LINEAR_REACH * size)
 
 

@@ -1,5 +1,6 @@
 """Find where f switches along a step: by its decisions, or by a jump of its values if it shows no decision."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -81,14 +82,24 @@ class Watch:
         return look_at(self.job.problem, self.job.direction * t, y, self.sees_y)
 
     def _bisect(self, step: Step, start: float, end: float, share: float) -> Bracket:
-        before, after = start, end
-        while not _is_narrow(self.job, before, after, share * (before - start)):
-            middle = before + (after - before) / 2
-            if self._look(middle, step(middle)).outcomes == self._last.outcomes:
-                before = middle
-            else:
-                after = middle
-        return Bracket(before, after)
+        def is_before(time: float) -> bool:
+            return self._look(time, step(time)).outcomes == self._last.outcomes
+
+        return bisect(self.job, is_before, start, end, share=share)
+
+
+def bisect(
+    job: Job, is_before: Callable[[float], bool], start: float, end: float, *, share: float = 0.0, width: float = 0.0
+) -> Bracket:
+    """Close in on a change, to that width or to that share of its distance from the start."""
+    before, after = start, end
+    while not _is_narrow(job, before, after, max(width, share * (before - start))):
+        middle = before + (after - before) / 2
+        if is_before(middle):
+            before = middle
+        else:
+            after = middle
+    return Bracket(before, after)
 
 
 def find_jump(job: Job, step: Step, start: float, end: float, unit: Array) -> Bracket | None:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.interpolate import PPoly
 
-from .._checks import Array, check, solution_values
+from .._checks import DOUBLE, Array, check, solution_values
 from . import readouts
 from .interval import Interval
 from .problem import norm
@@ -47,7 +47,7 @@ def at_knots(per_step: Array) -> Array:
 
 def summing_error(steps: int) -> float:
     """The relative error of a sum over so many steps: half a unit for each addition, and a few for the slopes."""
-    return (steps / 2 + 4) * float(np.finfo(float).eps)
+    return (steps / 2 + 4) * DOUBLE
 
 
 def time_error(t: ArrayLike) -> float:

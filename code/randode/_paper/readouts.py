@@ -10,11 +10,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from scipy.interpolate import PPoly
 
-from .._checks import Array
+from .._checks import DOUBLE, Array
 
 Reading: TypeAlias = tuple[float, float, float]  # the number on the band's centre, and a lower and an upper bound
 
-EPS = float(np.finfo(float).eps)
 ROUNDINGS_A_TERM = 4  # what each term of a polynomial can cost, when it is formed, evaluated or integrated
 HALVINGS = 64  # they shrink any step to less than the rounding of its length
 
@@ -37,7 +36,7 @@ def strip_around(centre: PPoly, width: PPoly) -> Strip:
     size = np.abs(_terms(centre)).sum(axis=0) + np.abs(_terms(width)).sum(axis=0)
     reach = np.zeros(centre.c.shape)
     reach[-len(width.c) :] = width.c
-    reach[-1] += ROUNDINGS_A_TERM * len(centre.c) * EPS * size
+    reach[-1] += ROUNDINGS_A_TERM * len(centre.c) * DOUBLE * size
     return Strip(PPoly(centre.c - reach, centre.x), centre, PPoly(centre.c + reach, centre.x))
 
 
@@ -134,7 +133,7 @@ def _turning_points(curve: PPoly) -> Array:
     if pieces.size == 0:
         return np.empty(0)
     # The root finder divides by the highest term, so one that is mere rounding would spoil the others.
-    slopes[sizes < EPS * sizes.sum(axis=0)] = 0
+    slopes[sizes < DOUBLE * sizes.sum(axis=0)] = 0
     side_by_side = PPoly(slopes[:, pieces], np.arange(pieces.size + 1))
     places, shares = np.divmod(side_by_side.roots(discontinuity=False, extrapolate=False), 1)
     inside = shares > 0
