@@ -1,7 +1,7 @@
 // Named expressions and the reader's own functions: their order, and the limits that they must not get around.
 // A definition is { name, variables, tree, place }. One without variables is a named expression.
 import { Mistake } from "./mistake.js";
-import { nodesOf, referencesIn } from "./trees.js";
+import { hasW, referencesIn } from "./trees.js";
 
 /** Functions that call each other can multiply the work. No text without them comes near this many operations. */
 const MOST_OPERATIONS = 10_000;
@@ -72,8 +72,8 @@ export function checkHiddenVariables(trees, ordered, time, components) {
     const changed = byName.get(call.name).variables.filter((variable, k) => call.args[k].name !== variable);
     const needed = neededBy([{ ...call, args: [] }], byName);
     const outer = needed.flatMap(outerReferences).map(({ name }) => name);
-    const hasW = needed.some(({ tree }) => nodesOf(tree).some(({ kind }) => kind === "W"));
-    if (changed.includes(time) && (hasW || outer.some((name) => components.includes(name))))
+    const needsW = needed.some(({ tree }) => hasW(tree));
+    if (changed.includes(time) && (needsW || outer.some((name) => components.includes(name))))
       throw new Mistake(call, `This needs an unknown or W at another ${time}. The page has no delays.`);
     const hidden = changed.find((variable) => outer.includes(variable));
     if (hidden)

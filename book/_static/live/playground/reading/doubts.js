@@ -1,4 +1,5 @@
 // The spellings that have two readings wherever they stand. Each is a pattern of the plain text, with its readings.
+import { WAVE } from "./joints.js";
 import { ask, Mistake, replace } from "./mistake.js";
 import { BREAK, FRACTION, GAP, LETTER, respelled } from "./spelling.js";
 
@@ -9,7 +10,6 @@ const UNLISTED = raw`(?<![(\[][-+\d./eπ,]*)${NUMBER}`; // in [0,5] and max(0,5)
 const POWER = raw`\^(?:\{[^{}]*\}|-?\w*)`;
 const INSIDE = raw`(?:[^()]|\([^()]*\))*`; // what brackets may hold, with one more pair of them
 const AT_END = raw`(?= *(?:$|[,;\n]))`;
-const WAVE = "(?:sin|cos|tan|sec|csc|cot)h?";
 const AS_NUMBER = "($1*10^{$3$4})$5";
 const AS_DIFFERENCE = "$1$2 $3 $4$5";
 const UNIT_OR_FACTOR = [
@@ -86,8 +86,10 @@ function placeAt({ places }, [start, end]) {
 
 /** A variant such as ϑ is read as its plain letter, so a text with both would lose a name. */
 function checkVariants(typed) {
+  const variants = [...typed.matchAll(VARIANT)];
+  if (!variants.length) return;
   const others = respelled(typed.replace(VARIANT, " ")).text;
-  for (const { 0: variant, index: from } of typed.matchAll(VARIANT)) {
+  for (const { 0: variant, index: from } of variants) {
     const letter = respelled(variant).text.replaceAll(BREAK, "");
     const message = "The text has this letter in two shapes. If they are two names, change one.";
     if (others.includes(letter))

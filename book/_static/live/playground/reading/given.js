@@ -4,7 +4,7 @@ import { neededBy } from "./definitions.js";
 import { ask, Mistake, REMOVE, replace } from "./mistake.js";
 import { readFormula } from "./parser.js";
 import { is } from "./tokens.js";
-import { nameNode, nodesOf } from "./trees.js";
+import { hasW, nameNode, nodesOf } from "./trees.js";
 
 const NO_BOUNDARY = "The page does not solve boundary value problems.";
 
@@ -83,8 +83,7 @@ export function gatherSpan(statements, moments, { names, definitions }) {
   }
   for (const end of [...ends.from, ...ends.to]) {
     const trees = [end, ...neededBy([end], definitions).map(({ tree }) => tree)];
-    const varies = (tree) => names.varies(tree) || nodesOf(tree).some(({ kind }) => kind === "W");
-    if (trees.some(varies)) throw new Mistake(end, "This time must be a constant.");
+    if (trees.some((tree) => names.varies(tree) || hasW(tree))) throw new Mistake(end, "This time must be a constant.");
   }
   return new Map(Object.entries(ends).flatMap(([key, trees]) => (trees.length ? [[key, givenAt(trees)]] : [])));
 }

@@ -5,7 +5,8 @@ import { ask } from "./mistake.js";
 import { is, isBracketed, isNumber, opens, partnerOf } from "./tokens.js";
 import { isSum, nodesOf } from "./trees.js";
 
-export const IS_WAVE = /^(?:sin|cos|tan|sec|csc|cot)h?$/;
+export const WAVE = "(?:sin|cos|tan|sec|csc|cot)h?";
+export const IS_WAVE = new RegExp(`^${WAVE}$`);
 const NAMES_A_FACTOR = /^[abcdkmrKαβελμω](?![\p{L}])/u; // the letters that are taken for constants before a bracket
 const NAMES_AN_ANGLE = /^[αθφψ]/; // so that sin θ t may be t sin θ
 const NAMES_A_STEP = /^[HUuθΘ]_?(\d*π?)$/; // with its delay as an index
@@ -42,22 +43,23 @@ function isFactorOf(name, bracket, names) {
   return isOfState && (role === "unknown" || NAMES_A_FACTOR.test(name));
 }
 
+/** The four parts of a question about a bracket: what stands before it, its two ends, and what it holds. */
+const aroundBracket = (left, { tokens }) => [left, tokens[0], tokens.slice(1, -1), tokens.at(-1)];
+
 /** y(t - 1), k(t) and H(t - 2), where the name is no function. */
 function askCall(base, bracket, names) {
-  const { tokens } = bracket;
   const readings = ["$1*$2$3$4"];
   const delay = names.isDeclared(base.name) ? null : NAMES_A_STEP.exec(base.name)?.[1];
   if (delay === "") readings.unshift([" step($3)", "The unit step"]);
   else if (delay) readings.unshift([` step($3 - ${delay})`, `The unit step, delayed by ${delay}`]);
   else if (isIdle(bracket)) readings.unshift("$1");
-  return ask([base, tokens[0], tokens.slice(1, -1), tokens.at(-1)], readings, NO_CALL);
+  return ask(aroundBracket(base, bracket), readings, NO_CALL);
 }
 
 /** A comparison in brackets may be a remark, as in ky (k > 0). It is a factor only where it touches a number. */
-function checkSwitch(left, { tokens }) {
-  if (!tokens[0].spaced && baseOf(left).kind === "number") return;
-  const parts = [left, tokens[0], tokens.slice(1, -1), tokens.at(-1)];
-  throw ask(parts, ["$1*$2$3$4", ["$1, $3 ", "A statement of its own"]]);
+function checkSwitch(left, bracket) {
+  if (!bracket.tokens[0].spaced && baseOf(left).kind === "number") return;
+  throw ask(aroundBracket(left, bracket), ["$1*$2$3$4", ["$1, $3 ", "A statement of its own"]]);
 }
 
 function checkJoint([left, ...rest], names) {
@@ -78,8 +80,9 @@ function checkPhase(left, rest, names) {
   const head = unsigned(left);
   const isWave = head.kind === "call" && IS_WAVE.test(head.name);
   const isExponential = head.kind === "^" && head.args[0].name === "e" && is(left.tokens.at(-1), ")");
+  if (!(isWave || isExponential) || names.varies(head)) return;
   const end = rest.findIndex((factor) => names.varies(factor));
-  if (!(isWave || isExponential) || names.varies(head) || end < 0) return;
+  if (end < 0) return;
   const varying = baseOf(rest[end]);
   const bracket = head.args.at(-1);
   if (varying.kind !== "call" && names.mentions(varying, "time"))

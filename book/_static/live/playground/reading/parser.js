@@ -310,9 +310,10 @@ class Parser extends Cursor {
 
   name() {
     const word = this.tokens[this.position++];
-    const { name, role } = this.names.declare(word.text, "free");
+    const entry = this.names.declare(word.text, "free");
+    const { name, role } = entry;
     const tree = { ...nameNode(name + "'".repeat(word.order), word), word }; // its place will take in its brackets
-    if (role === "function") return this.application(word, this.names.find(name));
+    if (role === "function") return this.application(word, entry);
     if (!is(this.next, "(", "[")) return tree;
     const isBrownian = name === "W" && role === "free";
     const isAtTime = is(this.afterNext, this.names.time) && closes(this.tokens[this.position + 2]);

@@ -22,6 +22,8 @@ export function nodesOf(tree) {
   return nodes;
 }
 
+export const hasW = (tree) => nodesOf(tree).some(({ kind }) => kind === "W");
+
 /** The nodes that refer to something by a name of the reader's. */
 export const referencesIn = (tree) => nodesOf(tree).filter(({ kind }) => kind === "name" || kind === "apply");
 
